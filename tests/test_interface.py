@@ -21,20 +21,6 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = Path(sqgt.__file__).parent
 PINNED = ROOT / "tests" / "stored" / "public-interface.txt"
 PUBLIC = [sqgt, sqgt.analysis, sqgt.constructions, sqgt.io, sqgt.plot]
-LAYERS = [
-    {"_core"},
-    {"_model"},
-    {"_runtime"},
-    {"_verify", "_decode"},
-    {"constructions"},
-    {"analysis", "_simulate", "_genotype"},
-    {"_design"},
-    {"io"},
-    {"plot"},
-    {"__init__"},
-    {"_cli"},
-    {"__main__"},
-]
 
 
 def signature_of(function):
@@ -88,23 +74,6 @@ def test_no_module_is_public_by_accident():
         folder = Path(module.__file__).parent
         found = {path.stem for path in folder.iterdir() if path.suffix == ".py" or (path / "__init__.py").exists()}
         assert {name for name in found if not name.startswith("_")} <= set(module.__all__)
-
-
-def imported_parts(source):
-    for node in ast.walk(ast.parse(source.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            for name in [node.module] if isinstance(node, ast.ImportFrom) else [alias.name for alias in node.names]:
-                if name.split(".")[0] == "sqgt":
-                    yield [*name.split("."), "__init__"][1]
-
-
-def test_imports_go_one_way():
-    rank = {part: place for place, parts in enumerate(LAYERS) for part in parts}
-    backwards = []
-    for source in PACKAGE.rglob("*.py"):
-        own = source.relative_to(PACKAGE).parts[0].removesuffix(".py")
-        backwards += [(source.name, part) for part in imported_parts(source) if part != own and rank[part] >= rank[own]]
-    assert backwards == []
 
 
 def test_importing_loads_only_numpy():

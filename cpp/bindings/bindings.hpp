@@ -45,6 +45,6 @@ void bind_model(py::module_& module);
 void bind_verify(py::module_& module);
 void bind_propagation(py::module_& module);
 void bind_decode(py::module_& module);
-void bind_search(py::module_& module);
+void bind_design(py::module_& module);
 
 }  // namespace sqgt::bindings

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "bindings.hpp"
-#include "decode/infer.hpp"
+#include "decode/posterior/infer.hpp"
 
 namespace sqgt::bindings {
 namespace {

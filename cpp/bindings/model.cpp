@@ -1,8 +1,8 @@
 #include "bindings.hpp"
+#include "model/syndromes/batch.hpp"
 #include "sqgt/code.hpp"
 #include "sqgt/evidence.hpp"
 #include "sqgt/syndrome.hpp"
-#include "syndrome/batch.hpp"
 
 namespace sqgt::bindings {
 namespace {

@@ -1,7 +1,7 @@
 #include <string_view>
 
 #include "bindings.hpp"
-#include "dispatch.hpp"
+#include "runtime/dispatch.hpp"
 
 namespace sqgt::bindings {
 
@@ -47,7 +47,7 @@ PYBIND11_MODULE(_core, module) {
   add_submodule(module, "verify", bind_verify);
   add_submodule(module, "propagation", bind_propagation);
   add_submodule(module, "decode", bind_decode);
-  add_submodule(module, "search", bind_search);
+  add_submodule(module, "design", bind_design);
 }
 
 }  // namespace sqgt::bindings

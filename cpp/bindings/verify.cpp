@@ -1,6 +1,6 @@
 #include "bindings.hpp"
-#include "require.hpp"
-#include "verification.hpp"
+#include "runtime/require.hpp"
+#include "verify/job.hpp"
 
 namespace sqgt::bindings {
 namespace {

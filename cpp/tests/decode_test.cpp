@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "decode/infer.hpp"
+#include "decode/posterior/infer.hpp"
 #include "sqgt/syndrome.hpp"
 #include "testing.hpp"
 

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "disjunct/bounded.hpp"
-#include "disjunct/job.hpp"
-#include "disjunct/prover.hpp"
 #include "testing.hpp"
-#include "verification.hpp"
+#include "verify/disjunct/bounded.hpp"
+#include "verify/disjunct/job.hpp"
+#include "verify/disjunct/prover.hpp"
+#include "verify/job.hpp"
 
 namespace sqgt {
 namespace {
@@ -60,12 +60,12 @@ bool is_hidden(const Code& code, Index sample, std::size_t d, std::size_t e, std
   Prover prover(instance, [] {}, most_nodes);
   auto finding = prover.begin(sample);
   for (const auto& branch : finding.open) {
-    if (!finding.hiders) finding.hiders = prover.finish(branch);
+    if (!finding.cover) finding.cover = prover.finish(branch);
   }
-  const auto glanced = prover.glance(sample);
-  CHECK(!glanced || glanced->hiders.has_value() == finding.hiders.has_value());
-  if (finding.hiders) CHECK(detail::refutes(code, {Property::disjunct, d, e}, {{sample}, *finding.hiders}));
-  return finding.hiders.has_value();
+  const auto tried = prover.quick_attempt(sample);
+  CHECK(!tried || tried->cover.has_value() == finding.cover.has_value());
+  if (finding.cover) CHECK(detail::refutes(code, {Property::disjunct, d, e}, {{sample}, *finding.cover}));
+  return finding.cover.has_value();
 }
 
 /// Asks at the two values of e on either side of the truth, where one wrong prune changes the answer.

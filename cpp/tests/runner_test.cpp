@@ -1,4 +1,4 @@
-#include "runner.hpp"
+#include "runtime/runner.hpp"
 
 #include <filesystem>
 #include <fstream>

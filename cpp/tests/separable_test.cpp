@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <set>
 
-#include "separable/families.hpp"
-#include "separable/partition.hpp"
 #include "testing.hpp"
-#include "verification.hpp"
+#include "verify/job.hpp"
+#include "verify/separable/families.hpp"
+#include "verify/separable/partition.hpp"
 
 namespace {
 

@@ -4,7 +4,7 @@
 #include <iostream>
 #include <vector>
 
-#include "dispatch.hpp"
+#include "runtime/dispatch.hpp"
 
 namespace sqgt::testing {
 namespace {

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <vector>
 
-#include "require.hpp"
+#include "runtime/require.hpp"
 
 namespace sqgt {
 namespace detail {

@@ -5,7 +5,7 @@
 #include <numeric>
 #include <unordered_map>
 
-#include "require.hpp"
+#include "runtime/require.hpp"
 
 namespace sqgt {
 namespace {

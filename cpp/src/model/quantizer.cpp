@@ -1,6 +1,6 @@
 #include "sqgt/quantizer.hpp"
 
-#include "require.hpp"
+#include "runtime/require.hpp"
 
 namespace sqgt {
 

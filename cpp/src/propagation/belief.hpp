@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdint>
 
-#include "kernels/propagation.hpp"
+#include "propagation/kernel.hpp"
 
 namespace sqgt::detail {
 

@@ -5,6 +5,8 @@
 #include <limits>
 #include <thread>
 
+#include "runtime/random.hpp"
+
 namespace sqgt::detail {
 namespace {
 
@@ -76,7 +78,6 @@ std::size_t LaneDecoder::fill_lanes() {
 }
 
 void LaneDecoder::start_row(std::size_t lane, std::size_t row) {
-  constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15;
   job_.runner.poll();
   rows_[lane] = row;
   lanes_[lane] = {true, state_.read_row(lane, row), 0, std::numeric_limits<float>::infinity()};

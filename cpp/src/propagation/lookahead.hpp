@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/propagation.hpp"
+#include "propagation/kernel.hpp"
 
 namespace sqgt::detail {
 namespace {  // Each instruction set needs a copy of its own.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/propagation.hpp"
+#include "propagation/kernel.hpp"
 
 /// The arithmetic of beliefs and messages, on vectors and without a logarithm or an exponential.
 ///

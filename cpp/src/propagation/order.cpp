@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "propagation/aligned_array.hpp"
+#include "runtime/aligned_array.hpp"
 
 namespace sqgt::detail {
 namespace {

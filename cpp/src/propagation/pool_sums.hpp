@@ -1,6 +1,6 @@
 #pragma once
 
-#include "kernels/propagation.hpp"
+#include "propagation/kernel.hpp"
 
 /// The exact update of one pool: a backward and a forward pass over its sum, for any type of number.
 ///

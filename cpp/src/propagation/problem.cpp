@@ -4,7 +4,7 @@
 #include <cfloat>
 #include <numeric>
 
-#include "require.hpp"
+#include "runtime/require.hpp"
 #include "sqgt/propagation.hpp"
 
 namespace sqgt::detail {

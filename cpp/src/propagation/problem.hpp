@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "kernels/propagation.hpp"
 #include "propagation/belief.hpp"
-#include "runner.hpp"
+#include "propagation/kernel.hpp"
+#include "runtime/runner.hpp"
 #include "sqgt/evidence.hpp"
 
 namespace sqgt::detail {

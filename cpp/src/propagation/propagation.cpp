@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "dispatch.hpp"
 #include "propagation/decoder.hpp"
-#include "require.hpp"
+#include "runtime/dispatch.hpp"
+#include "runtime/require.hpp"
 
 namespace sqgt {
 namespace {

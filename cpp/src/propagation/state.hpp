@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "propagation/aligned_array.hpp"
 #include "propagation/problem.hpp"
+#include "runtime/aligned_array.hpp"
 
 namespace sqgt::detail {
 

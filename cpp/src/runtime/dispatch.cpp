@@ -1,11 +1,11 @@
-#include "dispatch.hpp"
+#include "runtime/dispatch.hpp"
 
 #include <array>
 #include <atomic>
 #include <cstdlib>
 #include <string>
 
-#include "require.hpp"
+#include "runtime/require.hpp"
 #include "sqgt/run.hpp"
 
 namespace sqgt {

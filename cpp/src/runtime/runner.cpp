@@ -1,11 +1,11 @@
-#include "runner.hpp"
+#include "runtime/runner.hpp"
 
 #include <algorithm>
 #include <exception>
 #include <future>
 #include <mutex>
 
-#include "require.hpp"
+#include "runtime/require.hpp"
 #include "runtime/threads.hpp"
 #include "sqgt/types.hpp"
 

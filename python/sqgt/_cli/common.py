@@ -1,13 +1,19 @@
 """Options that several commands share, and their parsing."""
 
 import os
+import re
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeVar
 
 import typer
 
 from sqgt import Noise, Quantizer
-from sqgt._model.files import is_stream
+from sqgt._runtime.files import is_stream
+
+T = TypeVar("T")
 
 _QUANTIZER = "Quantizer"
 
@@ -35,28 +41,48 @@ Scheduler = Annotated[
 ]
 
 
+def listed(flag: str, text: str | None, parse: Callable[[str], T], wanted: str, count: int = 0) -> list[T] | None:
+    """The values of a flag that takes a list with commas, or None without the flag."""
+    if text is None:
+        return None
+    with suppress(ValueError):
+        if count in (0, text.count(",") + 1):
+            return [parse(part) for part in text.split(",")]
+    raise ValueError(f'{flag} is "{text}". Give {wanted}.')
+
+
 def quantizer_of(thresholds: str | None, step: int | None, levels: int | None) -> Quantizer | None:
     """The quantizer that the flags describe, or None if there are none. `--levels` alone means a step of 1."""
     if thresholds is None:
         return None if step is None and levels is None else Quantizer.uniform(1 if step is None else step, levels)
     if step is not None or levels is not None:
         raise ValueError("--thresholds already fixes the levels. Give it, or --step and --levels, but not both.")
-    try:
-        values = [int(part) for part in thresholds.split(",")]
-    except ValueError:
-        raise ValueError(f'--thresholds is "{thresholds}". Give whole numbers with commas, such as 2,3,5.') from None
-    return Quantizer(values)
+    return Quantizer(listed("--thresholds", thresholds, int, "whole numbers with commas, such as 2,3,5") or [])
 
 
 def noise_of(rates: str | None) -> Noise | None:
     """The noise that `--noise` describes, or None without the flag."""
-    if rates is None:
-        return None
-    try:
-        up, down = map(float, rates.split(","))
-    except ValueError:
-        raise ValueError(f'--noise is "{rates}". Give two probabilities, UP,DOWN, such as 0.01,0.02.') from None
-    return Noise(up, down)
+    wanted = "two probabilities, UP,DOWN, such as 0.01,0.02"
+    chances = listed("--noise", rates, float, wanted, count=2)
+    return None if chances is None else Noise(*chances)
+
+
+def counts_of(text: str | None) -> Iterable[int] | None:
+    """The numbers in a list such as 2,4-6. Ranges are not expanded here, so a huge one costs nothing."""
+    ranges = listed("-d", text, _range, "whole numbers or rising ranges with commas, such as 2,4-6")
+    return None if ranges is None else chain(*ranges)
+
+
+def _range(part: str) -> range:
+    found = re.fullmatch(r"\s*(\d{1,18})(?:-(\d{1,18}))?\s*", part)
+    if not found or not (counts := range(int(found[1]), int(found[2] or found[1]) + 1)):
+        raise ValueError(part)
+    return counts
+
+
+def prevalences_of(text: str | None) -> list[float] | None:
+    """The numbers in a list such as 0.01,0.02."""
+    return listed("--prevalence", text, float, "probabilities with commas, such as 0.01,0.02")
 
 
 def check_output(path: Path, *inputs: Path | None) -> None:

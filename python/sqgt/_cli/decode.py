@@ -11,9 +11,10 @@ import typer
 from sqgt import Code, Decoding, decode
 from sqgt._cli import common, results_options
 from sqgt._cli.output import labelled, say, say_json
-from sqgt._model.words import counted
+from sqgt._decode.methods import scope_of
+from sqgt._runtime.words import counted
 from sqgt.io import Results, load, write_calls
-from sqgt.io._calls import calls_of, is_settled
+from sqgt.io._reports.calls import calls_of, is_settled
 
 _WIDTH = 100
 _MARGIN = 15
@@ -102,14 +103,7 @@ def _fields(code: Code, read: Results, batch: int, decoding: Decoding) -> dict[s
 def _assumptions(code: Code, decoding: Decoding, d: int | None, e: int | None) -> str:
     if decoding.noise is not None:
         return f"a prior of {decoding.prior:.2g}; noise of {decoding.noise.up:g} up and {decoding.noise.down:g} down"
-    least, most, wrong = 0, d or 0, e or 0
-    if (guarantee := code.guarantee) is not None:
-        if d is None:
-            least, most = guarantee.min_d, guarantee.d
-        if e is None and most <= guarantee.d:
-            wrong = guarantee.e
-    positives = f"{least} to {most} positives" if least else f"at most {counted(most, 'positive')}"
-    return f"{positives} and {'at most ' + counted(wrong, 'wrong pool') if wrong else 'no wrong pool'}"
+    return str(scope_of(code, d, e))
 
 
 def _report(code: Code, read: Results, batch: int, decoding: Decoding, assumptions: str) -> None:

@@ -12,8 +12,8 @@ import sqgt
 from sqgt import Code, Quantizer
 from sqgt._cli import common
 from sqgt._cli.output import say, say_json, warn
-from sqgt._model.checks import one_of
-from sqgt._model.saving import design_suffix
+from sqgt._runtime.checks import one_of
+from sqgt._saving import design_suffix
 
 _PROVEN = "Proven design"
 _OTHER = "Other kinds of design"
@@ -131,7 +131,7 @@ def _keywords(
 
 
 def _summary(code: Code, d: int, q: int, output: Path | None) -> dict[str, Any]:
-    from sqgt._design.brief import largest_pool, most_uses
+    from sqgt._design.requirements import largest_pool, most_uses
 
     (pools, samples), guarantee = code.shape, code.guarantee
     e, min_d = (guarantee.e, guarantee.min_d) if guarantee else (0, 0)

@@ -14,10 +14,10 @@ from sqgt._cli import common, results_options
 from sqgt._cli.output import labelled, say, say_json
 from sqgt._genotype import SiteCall
 from sqgt._genotype.calling import DEFAULT_DISPERSION, DEFAULT_ERROR, checked_caller
-from sqgt._model.files import write_csv
-from sqgt._model.words import counted
+from sqgt._runtime.files import write_csv
+from sqgt._runtime.words import counted
 from sqgt.io import Site
-from sqgt.io._load import QuantizerNeededError
+from sqgt.io._designs.loading import QuantizerNeededError
 
 Row = dict[str, Any]
 

@@ -8,9 +8,8 @@ import typer
 import sqgt
 from sqgt._cli import common, results_options
 from sqgt._cli.output import say, warn
-from sqgt._cli.sweeps import counts_of, prevalences_of
-from sqgt._model.checks import one_of
-from sqgt.io._cells import quote_some
+from sqgt._runtime.checks import one_of
+from sqgt.io._tables.cells import quote_some
 
 if TYPE_CHECKING:
     from sqgt.io import Results
@@ -69,11 +68,14 @@ def command(
     check_can_save(output)
     quantizer, rates = common.quantizer_of(thresholds, step, levels), common.noise_of(noise)
     code = sqgt.load(design, quantizer, transpose=transpose, layout=layout, encoding=encoding)
-    shown, size = _plate_numbers(plates), 96 if wells is None else wells
+    shown, size = (
+        common.listed("--plates", plates, int, "plate numbers with commas, such as 3,4"),
+        96 if wells is None else wells,
+    )
     if kind == "design":
         figure = plot.design(code)
     elif kind == "simulation":
-        counts, prevalences = counts_of(d), prevalences_of(prevalence)
+        counts, prevalences = common.counts_of(d), common.prevalences_of(prevalence)
         runs = sqgt.simulate(
             code, counts, prevalence=prevalences, noise=rates, trials=trials, seed=seed, threads=threads, progress=True
         )
@@ -107,13 +109,6 @@ def _check_inputs(kind: str, has_results: bool, d: str | None, prevalence: str |
         raise ValueError("the simulation picture needs one sweep. Give -d 1,2,3 or --prevalence 0.01,0.02.")
     if kind != "simulation" and (prevalence is not None or not (d is None or d.isdecimal())):
         raise ValueError("only the simulation picture takes a sweep. To decode, give --prior or a single -d.")
-
-
-def _plate_numbers(listed: str | None) -> list[int] | None:
-    try:
-        return None if listed is None else [int(part) for part in listed.split(",")]
-    except ValueError:
-        raise ValueError(f'--plates is "{listed}". Give plate numbers with commas, such as 3,4.') from None
 
 
 def _batch_row(read: "Results", batch: str | None) -> int:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from sqgt import Code
+from sqgt._cli.common import listed
 from sqgt._cli.output import warn
 from sqgt.io import Results, read_results
 
@@ -35,17 +36,11 @@ def load_results(
     paths: Path | Sequence[Path], code: Code, ct: str | None, target: str | None, **options: Any
 ) -> Results:
     """The results named on the command line. Notes on how they were read go to standard error."""
-    results = read_results(paths, code, ct=_cutoffs(ct), target=target, **options)
+    cutoffs = listed("--ct", ct, float, "a cutoff such as 40 or 37.5, or several with commas")
+    results = read_results(paths, code, ct=cutoffs, target=target, **options)
     for note in results.notes:
         warn(note)
     return results
-
-
-def _cutoffs(ct: str | None) -> list[float] | None:
-    try:
-        return None if ct is None else [float(part) for part in ct.split(",")]
-    except ValueError:
-        raise ValueError(f'--ct is "{ct}". Give a cutoff such as 40 or 37.5, or several with commas.') from None
 
 
 def check_csv_name(path: Path) -> None:

@@ -8,7 +8,6 @@ import typer
 import sqgt
 from sqgt._cli import common
 from sqgt._cli.output import say, say_json, warn
-from sqgt._cli.sweeps import counts_of, prevalences_of
 
 if TYPE_CHECKING:
     from sqgt import Code, Estimate, Simulation
@@ -46,7 +45,7 @@ def command(
 
     quantizer = common.quantizer_of(thresholds, step, levels)
     code = sqgt.load(design, quantizer, transpose=transpose, layout=layout, encoding=encoding)
-    counts, chances = counts_of(d), prevalences_of(prevalence)
+    counts, chances = common.counts_of(d), common.prevalences_of(prevalence)
     if counts is None and chances is None:
         if code.guarantee is None:
             raise ValueError("the design has no guarantee to take the positives from. Add -d or --prevalence.")

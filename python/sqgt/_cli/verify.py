@@ -11,8 +11,8 @@ from sqgt import Code, Verdict, load, verify_disjunct, verify_separable
 from sqgt._cli import common
 from sqgt._cli.output import BAD_INPUT, complain, explain, labelled, say, say_json
 from sqgt._model.guarantee import Kind
-from sqgt._model.saving import design_suffix
 from sqgt._runtime.executors import dask_executor
+from sqgt._saving import design_suffix
 from sqgt._verify.largest import largest_holding
 from sqgt._verify.verifiers import DEFAULT_MEMORY, guaranteed
 

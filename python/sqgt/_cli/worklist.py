@@ -11,10 +11,10 @@ import typer
 
 from sqgt._cli import common, results_options
 from sqgt._cli.output import printable, say
-from sqgt._model.files import as_text
-from sqgt._model.words import counted
+from sqgt._runtime.files import as_text
+from sqgt._runtime.words import counted
 from sqgt.io import load, worklist, write_worklist
-from sqgt.io._worklist import DEFAULT_VOLUME, worklist_rows
+from sqgt.io._reports.worklist import DEFAULT_VOLUME, worklist_rows
 
 _BY_PLATE = "200 for 96 wells, 50 for 384"
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._model.noise import Noise
-from sqgt._model.words import counted
+from sqgt._runtime.words import counted
 
 Status = Literal["certain", "likely", "ambiguous", "inconsistent"]
 

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._decode.decoding import Decoding
+from sqgt._decode.enumeration import Scope, search
 from sqgt._decode.own import Row
 from sqgt._decode.posterior import trace_refuted
-from sqgt._decode.search import Scope, search
 from sqgt._model.code import Code
-from sqgt._model.running import Progress, reporting
+from sqgt._runtime.progress import Progress, reporting
 
 
 def decode_exact(

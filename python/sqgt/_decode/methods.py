@@ -4,16 +4,16 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from sqgt._decode.arguments import checked_results
 from sqgt._decode.decoding import Decoding
+from sqgt._decode.enumeration import Scope
 from sqgt._decode.exact import decode_exact
 from sqgt._decode.posterior import decode_posterior
-from sqgt._decode.search import Scope
-from sqgt._model.checks import one_of, whole
 from sqgt._model.code import Code
-from sqgt._model.limits import MAX_POOLS, MAX_SAMPLES
 from sqgt._model.noise import Noise
-from sqgt._model.results import checked_results
-from sqgt._model.running import Progress, thread_count
+from sqgt._runtime.checks import one_of, whole
+from sqgt._runtime.limits import MAX_POOLS, MAX_SAMPLES
+from sqgt._runtime.progress import Progress, thread_count
 
 Method = Literal["auto", "exact", "posterior"]
 
@@ -49,7 +49,7 @@ def decode(
     levels = checked_results(code, results)
     rows = levels.reshape(-1, code.shape[0])
     if _is_exact(code, method, prior is not None or noise is not None, d is not None or e is not None):
-        decodings = decode_exact(code, rows, _scope(code, d, e), thread_count(threads), progress)
+        decodings = decode_exact(code, rows, scope_of(code, d, e), thread_count(threads), progress)
     else:
         decodings = decode_posterior(code, rows, prior, noise, threads, progress)
     return decodings if levels.ndim == 2 else decodings[0]
@@ -66,7 +66,7 @@ def _is_exact(code: Code, method: Method, has_model: bool, has_bounds: bool) -> 
     return exact or (not posterior and code.guarantee is not None)
 
 
-def _scope(code: Code, d: int | None, e: int | None) -> Scope:
+def scope_of(code: Code, d: int | None, e: int | None) -> Scope:
     guarantee = code.guarantee
     if d is not None:
         d, min_d = whole("d", d, 0, MAX_SAMPLES), 0

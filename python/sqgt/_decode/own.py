@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from sqgt._core.model import MISSING
 from sqgt._decode.decoding import Decoding, Status, unseen_note
-from sqgt._decode.search import Scope, search
-from sqgt._model.code import Code
-from sqgt._model.guarantee import OwnDecoder
+from sqgt._decode.enumeration import Scope, search
+from sqgt._model.code import Code, OwnDecoder
 
 _SHORT_SEARCH = 5_000_000  # steps
 _MAX_FILLINGS = 1024

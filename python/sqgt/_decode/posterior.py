@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from sqgt._core import decode as core
 from sqgt._core.model import Evidence
+from sqgt._decode.arguments import checked_prior, evidence_of
 from sqgt._decode.decoding import Decoding, Status, unseen_note
 from sqgt._model.code import Code
 from sqgt._model.noise import Noise
-from sqgt._model.results import checked_prior, evidence_of
-from sqgt._model.running import Progress, reporting, thread_count
+from sqgt._runtime.progress import Progress, reporting, thread_count
 
 ASSUMED_NOISE = Noise(up=0.01, down=0.01)
 

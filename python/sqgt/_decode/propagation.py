@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from sqgt._core import propagation as core
 from sqgt._core.model import Evidence
-from sqgt._model.checks import one_of, real, whole
+from sqgt._decode.arguments import checked_prior, checked_results, evidence_of
 from sqgt._model.code import Code
 from sqgt._model.noise import Noise
-from sqgt._model.results import checked_prior, checked_results, evidence_of
-from sqgt._model.running import Progress, reporting, thread_count
+from sqgt._runtime.checks import one_of, real, whole
+from sqgt._runtime.progress import Progress, reporting, thread_count
 
 Schedule: TypeAlias = Literal["sequential", "flooding"]
 

@@ -1,4 +1,4 @@
-"""The shortest code that a theorem gives within a brief's limits. The search starts from it."""
+"""The shortest code that a theorem gives within the requirements. The search starts from it."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._design.brief import Brief
+from sqgt._design.requirements import Requirements
 from sqgt._model.code import Code
-from sqgt._model.limits import MAX_ENTRIES, MAX_POOLS
+from sqgt._runtime.limits import MAX_ENTRIES, MAX_POOLS
 from sqgt.constructions._catalog import build_candidate, candidates
-from sqgt.constructions._request import Request
+from sqgt.constructions._shared.request import Request
 
 
 class _Offer(NamedTuple):
@@ -20,12 +20,12 @@ class _Offer(NamedTuple):
     build: Callable[[], Code]
 
 
-def best_direct(brief: Brief) -> Code:
+def best_direct(wanted: Requirements) -> Code:
     """Builds the offers, shortest first, until one keeps to the limits."""
-    least = brief.least_pools
-    offers = [*_singly(brief), *_constructions(brief), *_numberings(brief), *_transversals(brief)]
+    least = wanted.least_pools
+    offers = [*_singly(wanted), *_constructions(wanted), *_numberings(wanted), *_transversals(wanted)]
     for offer in sorted(offers, key=lambda offer: offer.pools):
-        if least <= offer.pools <= MAX_POOLS and brief.admits(code := offer.build()):
+        if least <= offer.pools <= MAX_POOLS and wanted.admits(code := offer.build()):
             return code
     raise ValueError(
         f"no design for this request stays within the limits of {MAX_POOLS:,} pools and {MAX_ENTRIES:,} nonzero "
@@ -33,25 +33,25 @@ def best_direct(brief: Brief) -> Code:
     )
 
 
-def _constructions(brief: Brief) -> Iterator[_Offer]:
-    n, d, quantizer, e = brief.request.n, brief.request.d, brief.request.quantizer, brief.request.e
+def _constructions(wanted: Requirements) -> Iterator[_Offer]:
+    n, d, quantizer, e = (wanted.request.n, wanted.request.d, wanted.request.quantizer, wanted.request.e)
     # The smallest alphabet draws the least from a sample, so it wins a tie.
-    for q in sorted({brief.request.unit + 1, brief.largest_amount + 1}):
-        for pools, name in candidates(n, d, quantizer, q=q, e=e, kind=brief.kind):
+    for q in sorted({wanted.request.unit + 1, wanted.largest_amount + 1}):
+        for pools, name in candidates(n, d, quantizer, q=q, e=e, kind=wanted.kind):
             yield _Offer(pools, partial(build_candidate, name, n, d, quantizer, q=q, e=e))
 
 
-def _singly(brief: Brief) -> Iterator[_Offer]:
-    pools = brief.request.n * brief.margin
-    yield _Offer(pools, lambda: _disjunct_code(brief.request, np.arange(pools).reshape(-1, brief.margin), pools))
+def _singly(wanted: Requirements) -> Iterator[_Offer]:
+    pools = wanted.request.n * wanted.margin
+    yield _Offer(pools, lambda: _disjunct_code(wanted.request, np.arange(pools).reshape(-1, wanted.margin), pools))
 
 
-def _numberings(brief: Brief) -> Iterator[_Offer]:
+def _numberings(wanted: Requirements) -> Iterator[_Offer]:
     """For one positive and no errors, the levels spell its number. This meets the counting bound."""
-    request = brief.request
-    if request.most_positives > 1 or request.e or brief.kind == "disjunct":
+    request = wanted.request
+    if request.most_positives > 1 or request.e or wanted.kind == "disjunct":
         return
-    levels = int(request.quantizer(brief.largest_amount)) + 1
+    levels = int(request.quantizer(wanted.largest_amount)) + 1
     pools = next(digits for digits in count(1) if levels**digits > request.n)
     base = next(base for base in count(2) if base**pools > request.n)
 
@@ -64,7 +64,7 @@ def _numberings(brief: Brief) -> Iterator[_Offer]:
     yield _Offer(pools, build)
 
 
-def _transversals(brief: Brief) -> Iterator[_Offer]:
+def _transversals(wanted: Requirements) -> Iterator[_Offer]:
     """Samples are polynomials modulo a prime, and each point of evaluation deals them evenly into that many pools.
 
     Two samples share no more pools than the degree. A larger prime makes smaller pools, and a lower degree needs
@@ -72,12 +72,12 @@ def _transversals(brief: Brief) -> Iterator[_Offer]:
     """
     from flint import fmpz
 
-    request = brief.request
+    request = wanted.request
     for degree in range(1, request.n.bit_length()):
-        points = request.most_positives * degree + brief.margin
-        if points * request.unit > brief.max_uses or points * request.n > MAX_ENTRIES:
+        points = request.most_positives * degree + wanted.margin
+        if points * request.unit > wanted.max_uses or points * request.n > MAX_ENTRIES:
             return
-        least = max(points, -(-request.n // brief.max_pool), int(fmpz(request.n - 1).root(degree + 1)) + 1)
+        least = max(points, -(-request.n // wanted.max_pool), int(fmpz(request.n - 1).root(degree + 1)) + 1)
         prime = next(number for number in count(least) if fmpz(number).is_prime())
         yield _Offer(points * prime, partial(_transversal, request, degree, points, prime))
 
@@ -93,7 +93,7 @@ def _transversal(request: Request, degree: int, points: int, prime: int) -> Code
 
 
 def _disjunct_code(request: Request, pools_of_samples: NDArray[np.int64], pools: int) -> Code:
-    from sqgt.constructions._bases.plan import from_blocks
+    from sqgt.constructions._bases.blueprint import from_blocks
 
     matrix = from_blocks(pools_of_samples, pools).astype(np.uint16) * request.unit
     return Code(matrix, request.quantizer)._proven(request.guarantee("disjunct"))

@@ -1,15 +1,15 @@
 """`design`: the shortest code that we can find and prove."""
 
-from sqgt._core import search as core
-from sqgt._design.brief import Brief
+from sqgt._core import design as core
 from sqgt._design.direct import best_direct
-from sqgt._model.checks import whole
+from sqgt._design.requirements import Requirements
 from sqgt._model.code import Code
 from sqgt._model.guarantee import Kind
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress, reporting, thread_count
+from sqgt._runtime.checks import whole
+from sqgt._runtime.progress import Progress, reporting, thread_count
 from sqgt._verify import certify
-from sqgt.constructions._request import Request
+from sqgt.constructions._shared.request import Request
 
 DEFAULT_EFFORT = 1500
 _MAX_EFFORT = 10**9
@@ -43,27 +43,27 @@ def design(
     <Code: 6 pools x 40 samples, Quantizer.uniform(1, levels=4), (0:2)-separable (verified)>
     """
     request = Request.checked(n, d, quantizer, q, e)
-    brief = Brief.checked(request, kind, max_pool, max_uses)
+    wanted = Requirements.checked(request, kind, max_pool, max_uses)
     effort, seed = whole("effort", effort, 0, _MAX_EFFORT), whole("seed", seed, 0, 2**64 - 1)
     workers = thread_count(threads)
     with reporting(progress, "Searching") as report:
-        start = best_direct(brief)
-        found = core.shorter_code(_problem(brief), brief.least_pools, start._native, effort, seed, workers, report)
+        start = best_direct(wanted)
+        found = core.shorter_code(_problem(wanted), wanted.least_pools, start._native, effort, seed, workers, report)
     if found is None:
         return start
     proof: Kind = "disjunct" if found.disjunct else "separable"
     return certify(Code._of(found.code, quantizer), request.d, request.e, kind=proof, threads=threads)
 
 
-def _problem(brief: Brief) -> core.Problem:
-    request = brief.request
+def _problem(wanted: Requirements) -> core.Problem:
+    request = wanted.request
     return core.Problem(
         samples=request.n,
         d=request.most_positives,
         e=request.e,
-        disjunct=brief.kind == "disjunct",
+        disjunct=wanted.kind == "disjunct",
         quantizer=request.quantizer._native,
-        largest_amount=brief.largest_amount,
-        max_pool=brief.max_pool,
-        max_uses=brief.max_uses,
+        largest_amount=wanted.largest_amount,
+        max_pool=wanted.max_pool,
+        max_uses=wanted.max_uses,
     )

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from sqgt._genotype.caller import Caller
 from sqgt._genotype.reads import Floats
 from sqgt._genotype.site_call import SiteCall
-from sqgt._model.checks import first_unfit, instance, numeric_array, real, whole
 from sqgt._model.code import Code
-from sqgt._model.running import Progress, reporting, thread_count
+from sqgt._runtime.checks import first_unfit, instance, numeric_array, real, whole
+from sqgt._runtime.progress import Progress, reporting, thread_count
 
 DEFAULT_ERROR = 0.002
 DEFAULT_DISPERSION = 0.001

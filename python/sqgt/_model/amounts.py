@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._core import model as core
-from sqgt._model.checks import first_unfit, numeric_array
-from sqgt._model.limits import MAX_AMOUNT, MAX_DENSE_CELLS, check_entries, check_shape
+from sqgt._runtime.checks import first_unfit, numeric_array
+from sqgt._runtime.limits import MAX_AMOUNT, MAX_DENSE_CELLS, check_entries, check_shape
 
 
 def native_code(matrix: Any, quantizer: core.Quantizer) -> core.Code:

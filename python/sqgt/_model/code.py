@@ -1,29 +1,44 @@
 """The code: which amount of which sample goes into which pool."""
 
-from collections.abc import Iterable
-from dataclasses import FrozenInstanceError
+from collections.abc import Iterable, Sequence
+from dataclasses import FrozenInstanceError, asdict
 from functools import cached_property
 from os import PathLike
-from typing import TYPE_CHECKING, Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+import sqgt._saving as saving
 from sqgt._core import model as core
-from sqgt._model import saving
 from sqgt._model.amounts import native_code
-from sqgt._model.checks import instance
-from sqgt._model.guarantee import Guarantee, OwnDecoder
+from sqgt._model.guarantee import Guarantee
 from sqgt._model.labels import checked_labels, numbered
-from sqgt._model.limits import MAX_DENSE_CELLS
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress, reporting, thread_count
 from sqgt._model.sets import laid_out
+from sqgt._runtime.checks import instance
+from sqgt._runtime.limits import MAX_DENSE_CELLS
+from sqgt._runtime.progress import Progress, reporting, thread_count
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array, sparray, spmatrix
 
 Labels = Iterable[str | int] | None
+
+
+class OwnDecoder(Protocol):
+    """A construction's own decoder. It is immutable and picklable, and is saved as its name and parameters."""
+
+    name: ClassVar[str]
+
+    def parameters(self) -> dict[str, Any]:
+        """JSON values from which the construction can restore this decoder."""
+
+    def __call__(self, code: "Code", levels: NDArray[np.int64]) -> Sequence[int] | None:
+        """The positives behind one complete row of results, or None. The caller re-encodes the answer to check it.
+
+        If a set within the guarantee explains the results, this must find it.
+        """
 
 
 class Code:
@@ -115,7 +130,14 @@ class Code:
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the code atomically. A .json file keeps everything, and a .csv file the labelled matrix."""
-        saving.save(self, path)
+        claims = {
+            "guarantee": self.guarantee and asdict(self.guarantee),
+            "decoder": self._decoder and {"name": self._decoder.name, "parameters": self._decoder.parameters()},
+        }
+        saving.save(saving.Design(self._native, self.quantizer._fields(), claims, self.pools, self.samples), path)
+
+    def _digest(self, claims: object) -> str:
+        return saving.digest(self._native, self.quantizer._fields(), claims)
 
     @classmethod
     def _of(cls, native: core.Code, quantizer: Quantizer) -> Self:

@@ -1,17 +1,10 @@
-"""What is known about a code: its guarantee, and the decoder of the construction that made it."""
+"""What is known about a code: its guarantee."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
+from typing import Literal
 
-import numpy as np
-from numpy.typing import NDArray
-
-from sqgt._model.checks import one_of, probability, whole
-from sqgt._model.limits import MAX_POOLS
-
-if TYPE_CHECKING:
-    from sqgt._model.code import Code
+from sqgt._runtime.checks import one_of, probability, whole
+from sqgt._runtime.limits import MAX_POOLS
 
 Kind = Literal["disjunct", "separable"]
 Basis = Literal["theorem", "verified", "probable"]
@@ -51,18 +44,3 @@ def describe_property(kind: Kind, d: int, e: int, min_d: int) -> str:
     """The property in words, such as "2-disjunct" or "(0:3)-separable with e=1"."""
     name = f"{d}-disjunct" if kind == "disjunct" else f"({min_d}:{d})-separable"
     return f"{name} with e={e}" if e else name
-
-
-class OwnDecoder(Protocol):
-    """A construction's own decoder. It is immutable and picklable, and is saved as its name and parameters."""
-
-    name: ClassVar[str]
-
-    def parameters(self) -> dict[str, Any]:
-        """JSON values from which the construction can restore this decoder."""
-
-    def __call__(self, code: "Code", levels: NDArray[np.int64]) -> Sequence[int] | None:
-        """The positives behind one complete row of results, or None. The caller re-encodes the answer to check it.
-
-        If a set within the guarantee explains the results, this must find it.
-        """

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sqgt._model.checks import numeric_array, probability
+from sqgt._runtime.checks import numeric_array, probability
 
 
 @dataclass(frozen=True, repr=False)

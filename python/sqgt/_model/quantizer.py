@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from sqgt._core import model as core
-from sqgt._model.checks import first_unfit, numeric_array, whole
-from sqgt._model.limits import MAX_LEVELS, MAX_THRESHOLD
+from sqgt._runtime.checks import first_unfit, numeric_array, whole
+from sqgt._runtime.limits import MAX_LEVELS, MAX_THRESHOLD
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -83,6 +83,9 @@ class Quantizer:
             return np.searchsorted(self._uneven, array, side="right")
         levels: NDArray[np.int64] = array // self.step
         return levels if self.levels is None else np.minimum(levels, self.levels - 1)
+
+    def _fields(self) -> dict[str, Any]:
+        return {"thresholds": self.thresholds} if self.step is None else {"step": self.step, "levels": self.levels}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return (type(self), (self._uneven,)) if self.step is None else (self.uniform, (self.step, self.levels))

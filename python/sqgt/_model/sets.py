@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._model.checks import numeric_array
+from sqgt._runtime.checks import numeric_array
 
 _BOOLS = frozenset((bool, np.bool_))
 

@@ -1,1 +1,1 @@
-"""Spreads work over processes and machines, and keeps it to a deadline."""
+"""What every layer runs on: argument checks, limits, threads, progress, deadlines, executors and atomic files."""

@@ -10,13 +10,13 @@ from typing import Any, Literal, TypeVar
 
 import numpy as np
 
+from sqgt._decode.arguments import evidence_of
 from sqgt._decode.methods import Method
-from sqgt._model.checks import instance, one_of, probability, whole
 from sqgt._model.code import Code
 from sqgt._model.noise import Noise
-from sqgt._model.results import evidence_of
-from sqgt._model.running import Progress, reporting, thread_count
+from sqgt._runtime.checks import instance, one_of, probability, whole
 from sqgt._runtime.executors import run_tasks
+from sqgt._runtime.progress import Progress, reporting, thread_count
 from sqgt._simulate.outcome import Simulation
 from sqgt._simulate.tally import Tally
 from sqgt._simulate.trials import Batch, Scenario, run_batch

@@ -8,8 +8,7 @@ from typing import Any
 
 from sqgt._core import verify as core
 from sqgt._model.code import Code
-from sqgt._model.files import FilePath, read_limited, replacing
-from sqgt._model.saving import digest
+from sqgt._runtime.files import FilePath, read_limited, replacing
 from sqgt._verify.verdict import Answer, Question
 
 FORMAT = "sqgt-checkpoint"
@@ -21,7 +20,7 @@ class Checkpoint:
 
     def __init__(self, path: FilePath, code: Code, question: Question) -> None:
         self._path = Path(path)
-        self._job = digest(code, [*question, core.UNIT_SCHEME])
+        self._job = code._digest([*question, core.UNIT_SCHEME])
         self.finished: list[tuple[range, int]] = []
         self.refutation: Answer | None = None
         content = read_limited(path) if self._path.exists() else b""

@@ -3,7 +3,7 @@
 from bisect import insort
 from collections.abc import Iterator
 
-from sqgt._model.running import Report
+from sqgt._runtime.progress import Report
 from sqgt._verify.checkpoint import Checkpoint
 from sqgt._verify.verdict import UNDECIDED, Answer
 

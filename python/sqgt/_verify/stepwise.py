@@ -12,10 +12,10 @@ from uuid import uuid4
 from sqgt._core import runtime
 from sqgt._core import verify as core
 from sqgt._model.code import Code
-from sqgt._model.files import FilePath
-from sqgt._model.running import Report
 from sqgt._runtime.deadlines import deadline_after, time_left
 from sqgt._runtime.executors import run_tasks
+from sqgt._runtime.files import FilePath
+from sqgt._runtime.progress import Report
 from sqgt._verify.checkpoint import Checkpoint
 from sqgt._verify.ledger import Ledger
 from sqgt._verify.verdict import UNDECIDED, Answer, Question
@@ -51,9 +51,9 @@ def verify_stepwise(
     if executor is None:
         _run_here(job, ledger, deadline, threads)
     else:
-        parcel = _Parcel(uuid4().hex, code, question, total, threads or 1)
+        shared = _SharedJob(uuid4().hex, code, question, total, threads or 1)
         while not ledger.settled() and time_left(deadline) != 0:
-            _run_on(executor, parcel, ledger, deadline)
+            _run_on(executor, shared, ledger, deadline)
     return ledger.close()
 
 
@@ -82,7 +82,7 @@ def _run_here(job: core.Job, ledger: Ledger, deadline: float | None, threads: in
 
 
 @dataclass(frozen=True)
-class _Parcel:
+class _SharedJob:
     """What a worker needs to rebuild the job."""
 
     key: str
@@ -98,7 +98,7 @@ class _Task:
     time_limit: float | None
 
 
-def _run_on(executor: Executor, parcel: _Parcel, ledger: Ledger, deadline: float | None) -> None:
+def _run_on(executor: Executor, shared: _SharedJob, ledger: Ledger, deadline: float | None) -> None:
     """Sends out every open unit once."""
     size = 1
 
@@ -108,7 +108,7 @@ def _run_on(executor: Executor, parcel: _Parcel, ledger: Ledger, deadline: float
                 units, gap = gap[:size], gap[size:]
                 yield _Task(units, _time_allowed(units, 1, deadline))
 
-    with closing(run_tasks(partial(_run_task, parcel), tasks(), executor, deadline)) as finished:
+    with closing(run_tasks(partial(_run_task, shared), tasks(), executor, deadline)) as finished:
         for task, (answer, seconds) in finished:
             ledger.enter(task.units, answer)
             if ledger.settled():
@@ -116,14 +116,14 @@ def _run_on(executor: Executor, parcel: _Parcel, ledger: Ledger, deadline: float
             size = 1 if answer[0] is None else min(_next_size(len(task.units), seconds, 1), 1 + ledger.total // 32)
 
 
-def _run_task(parcel: _Parcel, task: _Task) -> tuple[Answer, float]:
+def _run_task(shared: _SharedJob, task: _Task) -> tuple[Answer, float]:
     """Runs on a worker, which keeps the job so that its preparation is paid once."""
-    if getattr(_worker, "key", None) != parcel.key:
-        _worker.job, _worker.key = core.Job(parcel.code._native, parcel.question.native()), parcel.key
+    if getattr(_worker, "key", None) != shared.key:
+        _worker.job, _worker.key = core.Job(shared.code._native, shared.question.native()), shared.key
     job: core.Job = _worker.job
-    total = job.plan(None, parcel.threads)
-    if total != parcel.total:
+    total = job.plan(None, shared.threads)
+    if total != shared.total:
         raise ValueError("a worker divides the job differently. Install the same version of sqgt on every worker.")
     started = monotonic()
-    answer = job.run(task.units.start, task.units.stop, task.time_limit, parcel.threads, None)
+    answer = job.run(task.units.start, task.units.stop, task.time_limit, shared.threads, None)
     return answer or UNDECIDED, monotonic() - started

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sqgt._core import verify as core
 from sqgt._model.guarantee import Kind, describe_property
-from sqgt._model.limits import MAX_SAMPLES
+from sqgt._runtime.limits import MAX_SAMPLES
 
 Witness = tuple[tuple[int, ...], tuple[int, ...]]
 Answer = tuple[bool | None, tuple[Sequence[int], Sequence[int]] | None]

@@ -3,12 +3,12 @@
 from concurrent.futures import Executor
 
 from sqgt._core import verify as core
-from sqgt._model.checks import instance, one_of, real, whole
 from sqgt._model.code import Code
-from sqgt._model.files import FilePath
 from sqgt._model.guarantee import KINDS, Guarantee, Kind
-from sqgt._model.limits import MAX_POOLS, MAX_SAMPLES
-from sqgt._model.running import Progress, reporting, thread_count
+from sqgt._runtime.checks import instance, one_of, real, whole
+from sqgt._runtime.files import FilePath
+from sqgt._runtime.limits import MAX_POOLS, MAX_SAMPLES
+from sqgt._runtime.progress import Progress, reporting, thread_count
 from sqgt._verify.stepwise import verify_stepwise
 from sqgt._verify.verdict import Question, Verdict
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sqgt._model.checks import instance, whole
-from sqgt._model.limits import MAX_LEVELS
 from sqgt._model.noise import Noise
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress, reporting
+from sqgt._runtime.checks import instance, whole
+from sqgt._runtime.limits import MAX_LEVELS
+from sqgt._runtime.progress import Progress, reporting
 from sqgt.analysis._capacity_search import Search
 from sqgt.analysis._channel import Channel, checked_largest_sum
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._model.running import Report
+from sqgt._runtime.progress import Report
 from sqgt.analysis._channel import Floats, entropies
 
 Integers = NDArray[np.int64]

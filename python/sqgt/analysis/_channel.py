@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._model.checks import instance
 from sqgt._model.noise import Noise
 from sqgt._model.quantizer import Quantizer
+from sqgt._runtime.checks import instance
 
 Floats = NDArray[np.float64]
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from sqgt._model.checks import instance, real, whole
-from sqgt._model.limits import MAX_AMOUNT, MAX_POOLS, MAX_SAMPLES
 from sqgt._model.quantizer import Quantizer
-from sqgt.constructions._union_bound import least, log_binomials, log_sum
+from sqgt._runtime.checks import instance, real, whole
+from sqgt._runtime.limits import MAX_AMOUNT, MAX_POOLS, MAX_SAMPLES
+from sqgt.constructions._shared.union_bound import least, log_binomials, log_sum
 
 MOST_SAMPLES = 10**18  # nothing is built, so this is far past the limit for a code
 # Round-off in the logarithms may only lower the bound.

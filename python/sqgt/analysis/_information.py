@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sqgt._model.checks import numeric_array, whole
 from sqgt._model.noise import Noise
 from sqgt._model.quantizer import Quantizer
+from sqgt._runtime.checks import numeric_array, whole
 from sqgt.analysis._channel import Channel, Floats
 from sqgt.analysis._counting import MOST_SAMPLES
-from sqgt.constructions._union_bound import log_binomials
+from sqgt.constructions._shared.union_bound import log_binomials
 
 _NO_BITS = 1e-12
 

@@ -5,14 +5,14 @@ import sys
 
 import numpy as np
 
-from sqgt._model.checks import whole
-from sqgt._model.limits import MAX_AMOUNT, MAX_POOLS, MAX_SAMPLES
 from sqgt._model.quantizer import Quantizer
+from sqgt._runtime.checks import whole
+from sqgt._runtime.limits import MAX_AMOUNT, MAX_POOLS, MAX_SAMPLES
 from sqgt.analysis._counting import MOST_SAMPLES
-from sqgt.constructions._binary_condition import fewest_positives
 from sqgt.constructions._condenser_binary import checked_min_d, entropy_ladder
 from sqgt.constructions._random_disjunct import chosen_density, disjunct_bound, row_success
-from sqgt.constructions._union_bound import log_sum
+from sqgt.constructions._shared.binary_condition import fewest_positives
+from sqgt.constructions._shared.union_bound import log_sum
 
 
 def _exp(log: float) -> float:

@@ -3,6 +3,8 @@
 `sqgt.design` chooses among them, and usually improves on the best; docs/constructions.md compares them.
 """
 
+import sys as _sys
+
 from sqgt.constructions import (
     _bose_chowla,
     _concatenated,
@@ -12,10 +14,14 @@ from sqgt.constructions import (
     _random_disjunct,
     _scaled,
 )
-from sqgt.constructions._binary_condition import verify_binary_condition
 from sqgt.constructions._catalog import explained as _explained
 from sqgt.constructions._catalog import pools_needed
 from sqgt.constructions._random_disjunct import reduce_alphabet
+from sqgt.constructions._shared.binary_condition import verify_binary_condition
+
+# Pickles of release 1.0 name these modules.
+_sys.modules["sqgt.constructions._layers"] = _sys.modules["sqgt.constructions._bases.layers"]
+_sys.modules["sqgt.constructions._binary_condition"] = _sys.modules[verify_binary_condition.__module__]
 
 scaled_disjunct = _explained(_scaled.scaled_disjunct)
 random_disjunct = _explained(_random_disjunct.random_disjunct)

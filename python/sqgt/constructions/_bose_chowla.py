@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
-from sqgt._model.checks import whole
 from sqgt._model.code import Code
-from sqgt._model.limits import MAX_AMOUNT, MAX_SAMPLES
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress, reporting
+from sqgt._runtime.checks import whole
+from sqgt._runtime.limits import MAX_AMOUNT, MAX_SAMPLES
+from sqgt._runtime.progress import Progress, reporting
 from sqgt.constructions._bases.bose_chowla import MOST_LOGARITHMS, BoseChowlaCode, check_field, shortest_bose_chowla
-from sqgt.constructions._fields import Integers
-from sqgt.constructions._levels import multiples, require_counting
-from sqgt.constructions._request import Refusal, Request, check_size
-from sqgt.constructions._stored import StoredDecoder
+from sqgt.constructions._shared.fields import Integers
+from sqgt.constructions._shared.levels import multiples, require_counting
+from sqgt.constructions._shared.request import Refusal, Request, check_size
+from sqgt.constructions._shared.stored import StoredDecoder
 
 
 def bose_chowla(n: int, d: int, quantizer: Quantizer, *, q: int = 2, e: int = 0, progress: Progress = None) -> Code:

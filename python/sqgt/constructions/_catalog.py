@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any, ParamSpec, TypeVar
 
-from sqgt._model.checks import one_of
-from sqgt._model.code import Code
-from sqgt._model.guarantee import KINDS, Kind, OwnDecoder
-from sqgt._model.limits import MAX_ENTRIES
+from sqgt._model.code import Code, OwnDecoder
+from sqgt._model.guarantee import KINDS, Kind
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.words import counted
+from sqgt._runtime.checks import one_of
+from sqgt._runtime.limits import MAX_ENTRIES
+from sqgt._runtime.words import counted
 from sqgt.constructions import (
     _bose_chowla,
     _concatenated,
@@ -23,9 +23,9 @@ from sqgt.constructions import (
     _random_disjunct,
     _scaled,
 )
-from sqgt.constructions._layers import PeelingDecoder
-from sqgt.constructions._levels import TooFewLevels
-from sqgt.constructions._request import Refusal, Request
+from sqgt.constructions._bases.layers import PeelingDecoder
+from sqgt.constructions._shared.levels import TooFewLevels
+from sqgt.constructions._shared.request import Refusal, Request
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -7,12 +7,12 @@ from collections.abc import Callable
 
 from sqgt._model.code import Code
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress
+from sqgt._runtime.progress import Progress
 from sqgt.constructions._bases.base import Base, adder_base, boolean_base, disjunct_base
 from sqgt.constructions._bases.given import BaseLike, GivenBase, Property
-from sqgt.constructions._layers import Layout, layer_weights, shortest_layout
-from sqgt.constructions._levels import counts_up_to, require_counting
-from sqgt.constructions._request import Request
+from sqgt.constructions._bases.layers import Layout, layer_weights, shortest_layout
+from sqgt.constructions._shared.levels import counts_up_to, require_counting
+from sqgt.constructions._shared.request import Request
 
 
 def concatenated_disjunct(
@@ -112,8 +112,8 @@ def _fewest_layers(request: Request, family: Callable[[int, int, int], Base]) ->
         return family(-(-request.n // layers), request.most_positives, request.e)
 
     most = min(len(_weights(request)), request.n)
-    pools = base(most).plan.pools
-    return base(1 + bisect_left(range(1, most), True, key=lambda layers: base(layers).plan.pools <= pools))
+    pools = base(most).blueprint.pools
+    return base(1 + bisect_left(range(1, most), True, key=lambda layers: base(layers).blueprint.pools <= pools))
 
 
 def _shortest_readable(request: Request, bases: list[Base]) -> Layout:

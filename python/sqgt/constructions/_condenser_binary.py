@@ -16,13 +16,13 @@ import numpy as np
 from sqgt._model.code import Code
 from sqgt._model.guarantee import Guarantee
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress
+from sqgt._runtime.progress import Progress
 from sqgt.constructions._bases.base import Base, disjunct_base
+from sqgt.constructions._bases.blueprint import Blueprint
+from sqgt.constructions._bases.condenser_block import Block, shortest_block
 from sqgt.constructions._bases.given import BaseLike, GivenBase
-from sqgt.constructions._bases.plan import Plan
-from sqgt.constructions._binary_condition import fewest_positives
-from sqgt.constructions._condenser_block import Block, shortest_block
-from sqgt.constructions._request import Refusal, Request, check_size
+from sqgt.constructions._shared.binary_condition import fewest_positives
+from sqgt.constructions._shared.request import Refusal, Request, check_size
 
 _HIGHEST_FIRST_THRESHOLD = 64
 
@@ -52,7 +52,7 @@ def checked_min_d(quantizer: Quantizer, alpha: int, d: int) -> int:
 @dataclass(frozen=True)
 class _Layout:
     blocks: list[Block]
-    disjunct: Plan
+    disjunct: Blueprint
     guarantee: Guarantee
 
     @property
@@ -81,7 +81,7 @@ def _shortest_layout(request: Request, alpha: int, given: GivenBase | None) -> _
         # The good pools of the two factors multiply, and 2e + 1 are needed.
         good_seeds = -(-(2 * e + 1) // (2 * base_errors + 1))
         blocks = [shortest_block(n, request.unit - 1, sizes, good_seeds) for sizes in block_sizes(min_d, d)]
-        return _Layout(blocks, base.plan, Guarantee(kind="separable", min_d=min_d, d=d, e=e, basis=base.basis))
+        return _Layout(blocks, base.blueprint, Guarantee(kind="separable", min_d=min_d, d=d, e=e, basis=base.basis))
 
     return min((layout(*factor) for factor in _disjunct_factors(request, given)), key=lambda option: option.pools)
 

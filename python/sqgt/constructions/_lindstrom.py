@@ -14,14 +14,14 @@ from typing import ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._model.checks import whole
 from sqgt._model.code import Code
-from sqgt._model.limits import MAX_AMOUNT
 from sqgt._model.quantizer import Quantizer
-from sqgt.constructions._fields import Integers
-from sqgt.constructions._levels import multiples, require_counting
-from sqgt.constructions._request import Request, check_size
-from sqgt.constructions._stored import StoredDecoder
+from sqgt._runtime.checks import whole
+from sqgt._runtime.limits import MAX_AMOUNT
+from sqgt.constructions._shared.fields import Integers
+from sqgt.constructions._shared.levels import multiples, require_counting
+from sqgt.constructions._shared.request import Request, check_size
+from sqgt.constructions._shared.stored import StoredDecoder
 
 # Adding up every pool takes time in the square of their number.
 _MOST_POOLS_ADDED_UP = 2047

@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 
 from sqgt._model.code import Code
 from sqgt._model.quantizer import Quantizer
-from sqgt.constructions._binary_condition import fewest_positives
-from sqgt.constructions._random_codes import DEFAULT_FAILURE_BOUND, Ensemble, checked_failure_bound
-from sqgt.constructions._request import Refusal, Request
-from sqgt.constructions._union_bound import Floats, UnionBound, log_binomials
+from sqgt.constructions._shared.binary_condition import fewest_positives
+from sqgt.constructions._shared.random_codes import DEFAULT_FAILURE_BOUND, Ensemble, checked_failure_bound
+from sqgt.constructions._shared.request import Refusal, Request
+from sqgt.constructions._shared.union_bound import Floats, UnionBound, log_binomials
 
 _MOST_POSITIVES = 64
 _STEPS_PER_HALVING = 3

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from sqgt._model.checks import instance
 from sqgt._model.code import Code
 from sqgt._model.quantizer import Quantizer
-from sqgt.constructions._random_codes import DEFAULT_FAILURE_BOUND, Ensemble
-from sqgt.constructions._request import Request
-from sqgt.constructions._union_bound import Floats, UnionBound, log_binomials
+from sqgt._runtime.checks import instance
+from sqgt.constructions._shared.random_codes import DEFAULT_FAILURE_BOUND, Ensemble
+from sqgt.constructions._shared.request import Request
+from sqgt.constructions._shared.union_bound import Floats, UnionBound, log_binomials
 
 # An amount outweighs j others with probability below 1 / (j + 1)!, which past this is lost in rounding.
 _MOST_OUTWEIGHED = 30

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from sqgt._model.code import Code
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress
+from sqgt._runtime.progress import Progress
 from sqgt.constructions._bases.base import adder_base, boolean_base, disjunct_base
 from sqgt.constructions._bases.given import BaseLike, GivenBase
-from sqgt.constructions._layers import Layout, shortest_layout
-from sqgt.constructions._levels import counting_amount
-from sqgt.constructions._request import Request
+from sqgt.constructions._bases.layers import Layout, shortest_layout
+from sqgt.constructions._shared.levels import counting_amount
+from sqgt.constructions._shared.request import Request
 
 
 def scaled_disjunct(

@@ -1,11 +1,17 @@
 """Reads and writes a lab's files."""
 
-from sqgt.io._calls import write_calls
-from sqgt.io._load import load
+import sys as _sys
+
+from sqgt.io._designs.loading import load
+from sqgt.io._designs.samples import read_samples
+from sqgt.io._reports.calls import write_calls
+from sqgt.io._reports.worklist import Transfer, worklist, write_worklist
 from sqgt.io._results import Results, read_results
-from sqgt.io._samples import read_samples
-from sqgt.io._vcf import AlleleCounts, Site, read_vcf
-from sqgt.io._worklist import Transfer, worklist, write_worklist
+from sqgt.io._variants.vcf import AlleleCounts, Site, read_vcf
+
+# Pickles of release 1.0 name these modules.
+_sys.modules["sqgt.io._vcf"] = _sys.modules[Site.__module__]
+_sys.modules["sqgt.io._worklist"] = _sys.modules[Transfer.__module__]
 
 __all__ = [
     "AlleleCounts",

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._model.checks import instance
 from sqgt._model.code import Code
+from sqgt._runtime.checks import instance
 from sqgt.plot._figure import BLUE, label_axis, new_figure
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sqgt._model.files import FilePath, replacing
+from sqgt._runtime.files import FilePath, replacing
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist

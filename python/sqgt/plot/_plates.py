@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from sqgt._core.model import MISSING
 from sqgt._decode import Decoding
-from sqgt._model.checks import instance, whole
+from sqgt._decode.arguments import checked_results
 from sqgt._model.code import Code
-from sqgt._model.results import checked_results
-from sqgt.io._calls import calls_of
-from sqgt.io._plates import plate_shape, positions
+from sqgt._runtime.checks import instance, whole
+from sqgt.io._reports.calls import calls_of
+from sqgt.io._tables.plates import plate_shape, positions
 from sqgt.plot._figure import CALL_COLOURS, LITERAL, add_legend, new_figure, shortened
 from sqgt.plot._posterior import checked_decoding
 

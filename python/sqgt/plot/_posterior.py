@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._decode import Decoding, Posterior
-from sqgt._model.checks import instance
 from sqgt._model.code import Code
-from sqgt.io._calls import calls_of
+from sqgt._runtime.checks import instance
+from sqgt.io._reports.calls import calls_of
 from sqgt.plot._figure import BLUE, CALL_COLOURS, LITERAL, add_legend, label_axis, new_figure, shortened
 
 if TYPE_CHECKING:

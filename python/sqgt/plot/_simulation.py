@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sqgt._model.checks import instance
 from sqgt._model.noise import Noise
+from sqgt._runtime.checks import instance
 from sqgt._simulate import Simulation
 from sqgt.plot._figure import add_legend, new_figure
 

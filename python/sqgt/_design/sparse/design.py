@@ -4,12 +4,12 @@ from itertools import count
 
 from sqgt._design.sparse.setting import Setting
 from sqgt._design.sparse.tuning import FINALISTS, MOST_SHAPES, Tuner
-from sqgt._model.checks import instance, whole
 from sqgt._model.code import Code
-from sqgt._model.limits import MAX_AMOUNT, MAX_POOLS, MAX_SAMPLES
 from sqgt._model.noise import Noise
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress, reporting, thread_count
+from sqgt._runtime.checks import instance, whole
+from sqgt._runtime.limits import MAX_AMOUNT, MAX_POOLS, MAX_SAMPLES
+from sqgt._runtime.progress import Progress, reporting, thread_count
 
 
 def design_sparse(

@@ -5,8 +5,8 @@ from typing import Literal
 
 from sqgt._model.guarantee import Basis
 from sqgt.constructions._bases.bch import MOST_LOCATED, BchCode
+from sqgt.constructions._bases.blueprint import Blueprint, from_dense
 from sqgt.constructions._bases.bose_chowla import shortest_bose_chowla
-from sqgt.constructions._bases.plan import Plan, from_dense
 from sqgt.constructions._bases.shortest import shortest_disjunct
 
 Reading = Literal["disjunct", "bch", "bose_chowla", "boolean", "adder"]
@@ -17,7 +17,7 @@ Reading = Literal["disjunct", "bch", "bose_chowla", "boolean", "adder"]
 class Base:
     """A binary code for `width` samples. One that `needs_counts` is separable only for the adder."""
 
-    plan: Plan
+    blueprint: Blueprint
     width: int
     reading: Reading
     needs_counts: bool = False
@@ -26,7 +26,7 @@ class Base:
 
 
 def _shortest(*bases: Base) -> Base:
-    return min(bases, key=lambda base: base.plan.pools)
+    return min(bases, key=lambda base: base.blueprint.pools)
 
 
 def disjunct_base(width: int, d: int, e: int) -> Base:
@@ -39,7 +39,7 @@ def boolean_base(width: int, d: int, e: int) -> Base:
     disjunct = disjunct_base(width, d, e)
     if d > 1 or e > MOST_LOCATED:
         return disjunct
-    return _shortest(disjunct, Base(BchCode(width, 1, e).plan(), width, "bch"))
+    return _shortest(disjunct, Base(BchCode(width, 1, e).blueprint(), width, "bch"))
 
 
 def adder_base(width: int, d: int, e: int) -> Base:
@@ -47,9 +47,9 @@ def adder_base(width: int, d: int, e: int) -> Base:
     d = min(d, width)
     if max(d, e) > MOST_LOCATED:
         return disjunct_base(width, d, e)
-    bch = Base(BchCode(width, d, e).plan(), width, "bch", needs_counts=True)
+    bch = Base(BchCode(width, d, e).blueprint(), width, "bch", needs_counts=True)
     numbers = None if e else shortest_bose_chowla(width, d, 2)
     if numbers is None:
         return bch
-    plan = Plan("Bose-Chowla", numbers.pools, numbers.pools, lambda: from_dense(numbers.matrix()))
-    return _shortest(bch, Base(plan, width, "bose_chowla", needs_counts=True, field_size=numbers.field_size))
+    blueprint = Blueprint("Bose-Chowla", numbers.pools, numbers.pools, lambda: from_dense(numbers.matrix()))
+    return _shortest(bch, Base(blueprint, width, "bose_chowla", needs_counts=True, field_size=numbers.field_size))

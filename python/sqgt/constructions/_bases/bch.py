@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt.constructions._bases.plan import Plan, from_dense
-from sqgt.constructions._fields import Integers, field, order_factors
-from sqgt.constructions._logarithms import Logarithms
+from sqgt.constructions._bases.blueprint import Blueprint, from_dense
+from sqgt.constructions._shared.fields import Integers, field, order_factors
+from sqgt.constructions._shared.logarithms import Logarithms
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -127,18 +127,18 @@ class BchCode:
         encoder = protection.parity_checks()[:, protection.checks :].astype(bool)
         return np.vstack([*(np.bitwise_xor.reduce(checks[row], axis=0) for row in encoder), checks])
 
-    def plan(self) -> Plan:
+    def blueprint(self) -> Blueprint:
         """Return the separable code."""
-        return Plan("BCH", self.pools, self.pools, lambda: from_dense(self.matrix()))
+        return Blueprint("BCH", self.pools, self.pools, lambda: from_dense(self.matrix()))
 
-    def with_complement(self) -> Plan:
+    def with_complement(self) -> Blueprint:
         """Return a 1-disjunct code: wherever two samples differ, each now has a pool without the other."""
 
         def build() -> csc_array:
             matrix = self.matrix()
             return from_dense(np.vstack([matrix, 1 - matrix]))
 
-        return Plan("BCH", 2 * self.pools, self.pools, build)
+        return Blueprint("BCH", 2 * self.pools, self.pools, build)
 
     def positives(self, counts: Integers) -> list[int] | None:
         """Name the positives from the number of them in each pool."""

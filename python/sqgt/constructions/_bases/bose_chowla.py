@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._model.running import Report
-from sqgt.constructions._fields import (
+from sqgt._runtime.progress import Report
+from sqgt.constructions._shared.fields import (
     Field,
     Integers,
     as_prime_power,
@@ -25,7 +25,7 @@ from sqgt.constructions._fields import (
     order_factors,
     prime_powers,
 )
-from sqgt.constructions._logarithms import Logarithms, logarithm_steps
+from sqgt.constructions._shared.logarithms import Logarithms, logarithm_steps
 
 MOST_LOGARITHMS = 250_000
 _MAX_FIELD_BITS = 256

@@ -6,7 +6,7 @@ import itertools
 
 import numpy as np
 
-from sqgt.constructions._fields import Integers, small_field
+from sqgt.constructions._shared.fields import Integers, small_field
 
 _GOLAY_GENERATOR = 0b1100_0111_0101
 

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from sqgt._model.code import Code
 from sqgt._model.guarantee import Basis, describe_property
 from sqgt._model.quantizer import Quantizer
-from sqgt._model.running import Progress
+from sqgt._runtime.progress import Progress
 from sqgt._verify import Verdict, verify_disjunct, verify_separable
 from sqgt.constructions._bases.base import Base
-from sqgt.constructions._bases.plan import Plan
-from sqgt.constructions._request import Refusal, Request
+from sqgt.constructions._bases.blueprint import Blueprint
+from sqgt.constructions._shared.request import Refusal, Request
 
 if TYPE_CHECKING:
     from scipy.sparse import sparray, spmatrix
@@ -60,10 +60,10 @@ class GivenBase:
     def proven(self, request: Request, accepted: Sequence[Property]) -> Base:
         """The first n samples as a base with one of the accepted properties, which come strongest first."""
         matrix = self.code.to_sparse().tocsc()[:, : request.n]
-        plan = Plan("given", matrix.shape[0], int(np.diff(matrix.indptr).max()), lambda: matrix)
+        blueprint = Blueprint("given", matrix.shape[0], int(np.diff(matrix.indptr).max()), lambda: matrix)
 
         def base(known: Property, basis: Basis) -> Base:
-            return Base(plan, matrix.shape[1], known, needs_counts=known == "adder", basis=basis)
+            return Base(blueprint, matrix.shape[1], known, needs_counts=known == "adder", basis=basis)
 
         carried = self._carried(request)
         if self.code.guarantee and carried and carried in ("disjunct", *accepted):

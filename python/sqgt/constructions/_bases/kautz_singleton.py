@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sqgt.constructions._bases.plan import Plan, from_blocks, stacked
-from sqgt.constructions._fields import Integers, prime_powers, small_field
+from sqgt.constructions._bases.blueprint import Blueprint, from_blocks, stacked
+from sqgt.constructions._shared.fields import Integers, prime_powers, small_field
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -51,27 +51,29 @@ def _words(n: int, alphabets: list[int], q: int, length: int) -> Integers:
     return reed_solomon(np.stack(np.unravel_index(np.arange(n), alphabets), axis=1), q, length)
 
 
-def _concatenate(n: int, alphabets: list[int], q: int, length: int, inner_code: Callable[[int], Plan]) -> csc_array:
+def _concatenate(
+    n: int, alphabets: list[int], q: int, length: int, inner_code: Callable[[int], Blueprint]
+) -> csc_array:
     words = _words(n, alphabets, q, length)
     sizes = alphabets + [q] * (length - len(alphabets))
     built = {size: inner_code(size).build() for size in set(sizes)}
     return stacked([built[size][:, symbols] for size, symbols in zip(sizes, words.T, strict=True)])
 
 
-def kautz_singleton(n: int, d: int, outer_margin: int, inner_code: Callable[[int], Plan]) -> Iterator[Plan]:
-    """Yield a plan for each dimension; `inner_code` gives the inner code for a number of symbols."""
+def kautz_singleton(n: int, d: int, outer_margin: int, inner_code: Callable[[int], Blueprint]) -> Iterator[Blueprint]:
+    """Yield a blueprint for each dimension; `inner_code` gives the inner code for a number of symbols."""
     for dimension in range(2, n.bit_length()):
         length, alphabets = d * (dimension - 1) + outer_margin, _message_alphabets(n, dimension)
         q = next(prime_powers(max(length - 1, alphabets[0])))
         if q >= n:
             return
         inner = [(inner_code(size), 1) for size in alphabets] + [(inner_code(q), length - dimension)]
-        pools = sum(plan.pools * positions for plan, positions in inner)
-        weight = sum(plan.weight * positions for plan, positions in inner)
-        yield Plan(_FAMILY, pools, weight, functools.partial(_concatenate, n, alphabets, q, length, inner_code))
+        pools = sum(blueprint.pools * positions for blueprint, positions in inner)
+        weight = sum(blueprint.weight * positions for blueprint, positions in inner)
+        yield Blueprint(_FAMILY, pools, weight, functools.partial(_concatenate, n, alphabets, q, length, inner_code))
 
 
-def with_group_samples(n: int, d: int, margin: int) -> Iterator[Plan]:
+def with_group_samples(n: int, d: int, margin: int) -> Iterator[Blueprint]:
     """Yield the code of dimension 2 with one more sample inside each group, which meets any word at most once."""
     length = d + margin
     if n <= length * length:
@@ -85,4 +87,4 @@ def with_group_samples(n: int, d: int, margin: int) -> Iterator[Plan]:
         blocks = [_words(n - length, alphabets, q, length) + starts, starts[:, None] + np.arange(length)]
         return from_blocks(np.vstack(blocks), pools)
 
-    yield Plan(_FAMILY, pools, length, build)
+    yield Blueprint(_FAMILY, pools, length, build)

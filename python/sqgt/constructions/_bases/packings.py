@@ -15,8 +15,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sqgt.constructions._bases import designs
-from sqgt.constructions._bases.plan import Plan, from_blocks
-from sqgt.constructions._fields import Integers, prime_powers
+from sqgt.constructions._bases.blueprint import Blueprint, from_blocks
+from sqgt.constructions._shared.fields import Integers, prime_powers
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array
@@ -97,12 +97,12 @@ def _inversive_planes(n: int, least_weight: int) -> Iterator[Packing]:
     yield Packing("inversive plane", q * q + 1, q**3 + q, q + 1, 2, functools.partial(designs.inversive_plane, q))
 
 
-def packing_plans(n: int, d: int, margin: int) -> Iterator[Plan]:
-    """Yield a plan for each design that has n blocks and this margin."""
+def packing_blueprints(n: int, d: int, margin: int) -> Iterator[Blueprint]:
+    """Yield a blueprint for each design that has n blocks and this margin."""
     for packing in (*_triple_systems(n), *_inversive_planes(n, 2 * d + margin), *golay_packings()):
         # Each spare unit of margin lets one pool go while its samples stay.
         spare = packing.weight - d * packing.overlap - margin
         if spare >= 0 and n <= packing.blocks <= _MOST_BLOCKS_PER_SAMPLE * n:
             points = packing.points_for(n)
             build = functools.partial(_cut_down, packing, n, points, points - spare)
-            yield Plan(packing.family, points - spare, packing.weight, build)
+            yield Blueprint(packing.family, points - spare, packing.weight, build)

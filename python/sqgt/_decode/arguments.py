@@ -1,0 +1,59 @@
+"""Checks a user's results and priors, and turns results into the evidence that decoders read."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from sqgt._core.model import MISSING, Evidence
+from sqgt._model.code import Code
+from sqgt._model.noise import Noise
+from sqgt._runtime.checks import first_unfit, instance, numeric_array
+from sqgt._runtime.limits import MAX_THRESHOLD
+
+
+def checked_results(code: Code, results: ArrayLike) -> NDArray[np.uint64]:
+    """The results in their own shape, (m,) or (B, m), with `MISSING` in place of NaN or None."""
+    array = numeric_array("results", results)
+    pools = instance("code", code, Code).shape[0]
+    if array.ndim not in (1, 2):
+        raise ValueError(f"results has shape {array.shape}. Give ({pools},), or (B, {pools}) for a batch.")
+    if array.shape[-1] != pools:
+        raise ValueError(
+            f"results has {array.shape[-1]} pools but the design has {pools}. "
+            "Give one result for each pool, with NaN where it is missing."
+        )
+    missing = np.isnan(array) if array.dtype.kind == "f" else None
+    known: NDArray[Any] = array if missing is None else np.where(missing, 0, array)
+    top = MAX_THRESHOLD if code.quantizer.levels is None else code.quantizer.levels - 1
+    if unfit := first_unfit(known, top):
+        place, fault = unfit
+        row = f" in row {place[0]}" if array.ndim == 2 else ""
+        raise ValueError(
+            f'the result of pool "{code.pools[place[-1]]}"{row} is {fault}. '
+            f"Give a level of {code.quantizer!r}, or NaN where the result is missing."
+        )
+    levels = known.astype(np.uint64, order="C")
+    if missing is not None:
+        levels[missing] = MISSING
+    return levels
+
+
+def checked_prior(code: Code, prior: ArrayLike) -> NDArray[np.float64]:
+    """The probability that each sample is positive, from one number or one for each sample."""
+    array = numeric_array("prior", prior).astype(np.float64)
+    samples = code.shape[1]
+    if array.shape not in ((), (samples,)):
+        raise ValueError(f"prior has shape {array.shape}. Give one number, or one for each of the {samples} samples.")
+    if not (valid := (array >= 0) & (array <= 1)).all():
+        raise ValueError(f"prior holds {array[~valid].flat[0]}. Give probabilities from 0 to 1.")
+    return np.full(samples, array)
+
+
+def evidence_of(code: Code, levels: NDArray[np.uint64], noise: Noise | None) -> Evidence:
+    """The likelihood tables for checked results."""
+    noise = Noise() if noise is None else instance("noise", noise, Noise)
+    confusion = noise.confusion
+    return Evidence.from_results(
+        code._native, levels, noise.up, noise.down, np.empty(0) if confusion is None else confusion
+    )

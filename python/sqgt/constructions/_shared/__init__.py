@@ -1,0 +1,1 @@
+"""What several constructions use: requests, levels, finite fields and the union bound."""

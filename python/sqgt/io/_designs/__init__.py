@@ -1,0 +1,1 @@
+"""Reads designs and lists of samples."""

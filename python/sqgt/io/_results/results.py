@@ -1,0 +1,152 @@
+"""`read_results`: from a lab's file to a level for each pool."""
+
+import os
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sqgt._model.code import Code
+from sqgt._runtime.checks import instance, one_of
+from sqgt._runtime.files import FilePath, read_limited
+from sqgt.io._results.layouts import find_readings
+from sqgt.io._results.matching import match_pools
+from sqgt.io._results.reading import Reading
+from sqgt.io._results.replicates import combine, group_batches
+from sqgt.io._results.values import Scale, read_cutoffs
+from sqgt.io._tables.cells import fold, name_some, quote, quote_some
+from sqgt.io._tables.plates import plate_shape
+from sqgt.io._tables.pool_names import PoolNames
+from sqgt.io._tables.table import read_table, reading
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """The results in a file, in the order of the design's pools.
+
+    Attributes:
+        levels: (batches, pools) levels, NaN where a pool is missing; what `decode` takes.
+        batches: The name of each batch.
+        ct: (batches, pools) Ct values, averaged over replicates; NaN where there is none.
+        notes: What the user should know about how the file was read.
+    """
+
+    levels: NDArray[np.float64]
+    batches: tuple[str, ...]
+    ct: NDArray[np.float64]
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.levels.flags.writeable = self.ct.flags.writeable = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Results, (self.levels, self.batches, self.ct, self.notes)
+
+
+def read_results(
+    path: FilePath | Sequence[FilePath],
+    code: Code,
+    *,
+    ct: float | Sequence[float] | None = None,
+    target: str | None = None,
+    match: str | None = None,
+    wells: int | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+) -> Results:
+    r"""Read the results of `code`'s pools from a table or a qPCR export.
+
+    No amplification is negative. An omitted or absent pool is missing, and so is one whose
+    replicates give different levels.
+
+    Args:
+        path: A text file or workbook, or one for each plate when the pools fill several.
+        code: The design that was pooled.
+        ct: The cutoff below which a Ct is positive; one for each level above 0, if graded.
+        target: The target or dye to read, when the file has several.
+        match: Find pools by sample "name" or by "well". By default names go first.
+        wells: 96 or 384, the plate that the pools were laid out for. By default the file's.
+        sheet: The sheet to read, when several hold results.
+        encoding: The code page of a text file that is not Unicode.
+
+    >>> import pathlib, tempfile
+    >>> from sqgt import Code, Quantizer
+    >>> code = Code([[1, 1, 0], [0, 1, 1], [1, 0, 1]], Quantizer.boolean())
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "run.csv")
+    ...     _ = path.write_text("pool,Ct\n3,Undetermined\n1,29.4\n")
+    ...     read_results(path, code, ct=40).levels
+    array([[ 1., nan,  0.]])
+    """
+    paths = [path] if isinstance(path, str | os.PathLike) else list(path)
+    if not paths:
+        raise ValueError("path is an empty list; give at least one file of results")
+    if match is not None:
+        one_of("match", match, ("name", "well"))
+    if wells is not None:
+        plate_shape(wells)
+    scale = _scale(instance("code", code, Code), read_cutoffs(ct))
+    scale.check_cutoffs()
+    pools = PoolNames(code.pools)
+    parse = partial(find_readings, pools=pools, as_ct=bool(scale.cutoffs))
+    readings: list[Reading] = []
+    for file, each in enumerate(paths):
+        data = read_limited(each)
+        with reading(each):
+            found = read_table(
+                data, parse, usual_name="Results", sheet=sheet, encoding=encoding, remedy="choose one with --sheet"
+            )
+            readings += [r._replace(file=file) if file else r for r in _of_target(found, target)]
+    with reading(", ".join(map(str, paths))):
+        notes: list[str] = []
+        matched, others = match_pools(readings, pools, notes, match=match, wells=wells)
+        scale.check_are_ct([r.value for _, r in matched])
+        notes += _notes_on_others(others, scale)
+        batches = group_batches(matched, code.pools)
+        combined = [
+            combine(batch, code.pools, scale, name if len(batches) > 1 else None) for name, batch in batches.items()
+        ]
+    notes += [note for batch in combined for note in batch.notes]
+    levels, cts = np.array([batch.levels for batch in combined]), np.array([batch.ct for batch in combined])
+    return Results(levels, tuple(batches), cts, tuple(notes))
+
+
+def _scale(code: Code, cutoffs: tuple[float, ...]) -> Scale:
+    top = int(code.quantizer(code._native.largest_sum))
+    return Scale(cutoffs, max(top, 1), code.quantizer.least_sum(1))
+
+
+def _of_target(readings: list[Reading], target: str | None) -> list[Reading]:
+    """Keep the readings of one assay, named by its target, its dye or its column."""
+    chosen = readings
+    if target is not None:
+        wanted = fold(target)
+        chosen = [r for r in readings if wanted in (fold(r.target), fold(r.dye), fold(r.column))]
+        chosen = chosen or [r for r in readings if wanted in re.split(r"[\s()_]+", fold(r.column))]
+        if not chosen:
+            offered = dict.fromkeys(n for r in readings for n in (r.target or r.column, r.dye) if n)
+            known = f"choose from {quote_some(offered)}, or " if offered else ""
+            raise ValueError(f"the file has no target {quote(target)}; {known}drop --target")
+    if len({(r.target, r.dye) for r in chosen}) == 1:
+        return chosen
+    tested = [r for r in chosen if not r.is_control()] or chosen
+    for names in ([r.target for r in tested], [r.dye for r in tested]):
+        distinct = {fold(name): name for name in names}
+        if len(distinct) > 1:
+            raise ValueError(f"the file has results for {quote_some(distinct.values())}; choose one with --target")
+    return chosen
+
+
+def _notes_on_others(others: list[Reading], scale: Scale) -> list[str]:
+    """Mention signals outside the pools: a spoilt control, or pools laid out another way."""
+    amplified = [r for r in others if not r.omitted and scale.is_signal(r.value)]
+    spoilt = dict.fromkeys(r.well or r.name for r in amplified if r.is_negative_control())
+    strays = dict.fromkeys(r.well or r.name for r in amplified if not r.is_control())
+    notes = [f"A negative control amplified: {quote_some(spoilt)}."] if spoilt else []
+    if strays:
+        notes.append(f"Amplified, but no pool and so ignored: {name_some('well', list(strays))}.")
+    return notes

@@ -1,0 +1,1 @@
+"""Reads the variants that were called in pools."""
