@@ -36,6 +36,8 @@ def command(
     match: results_options.Match = None,
     wells: results_options.Wells = None,
     sheet: results_options.Sheet = None,
+    pool_column: results_options.PoolColumn = None,
+    value_column: results_options.ValueColumn = None,
     prior: Annotated[float | None, typer.Option("--prior", help="The chance that a sample is positive.")] = None,
     noise: common.NoiseRates = None,
     method: Annotated[
@@ -61,7 +63,16 @@ def command(
         design, common.quantizer_of(thresholds, step, levels), transpose=transpose, layout=layout, encoding=encoding
     )
     read = results_options.load_results(
-        results, code, ct, target, match=match, wells=wells, sheet=sheet, encoding=encoding
+        results,
+        code,
+        ct,
+        target,
+        match=match,
+        wells=wells,
+        sheet=sheet,
+        encoding=encoding,
+        pool_column=pool_column,
+        value_column=value_column,
     )
     options: dict[str, Any] = {"prior": prior, "noise": common.noise_of(noise), "method": method, "d": d, "e": e}
     decodings = cast(list[Decoding], decode(code, read.levels, threads=threads, progress=True, **options))

@@ -50,6 +50,8 @@ def command(
         int | None, typer.Option("--source-wells", metavar="96|384", help="The size of sample plates, if it differs.")
     ] = None,
     sheet: results_options.Sheet = None,
+    pool_column: results_options.PoolColumn = None,
+    value_column: results_options.ValueColumn = None,
     thresholds: common.Thresholds = None,
     step: common.Step = None,
     levels: common.Levels = None,
@@ -84,7 +86,16 @@ def command(
         figure = plot.plate_map(code, wells=size, plates=shown)
     else:
         read = results_options.load_results(
-            results, code, ct, target, match=match, wells=wells, sheet=sheet, encoding=encoding
+            results,
+            code,
+            ct,
+            target,
+            match=match,
+            wells=wells,
+            sheet=sheet,
+            encoding=encoding,
+            pool_column=pool_column,
+            value_column=value_column,
         )
         row = read.levels[_batch_row(read, batch)]
         most = None if d is None else int(d)

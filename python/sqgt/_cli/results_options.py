@@ -30,14 +30,22 @@ Wells = Annotated[
     int | None, _option("--wells", "96|384", "The plate that the pools were laid out for. By default, the file's.")
 ]
 Sheet = Annotated[str | None, _option("--sheet", "NAME", "The sheet to read, if several hold results.")]
+PoolColumn = Annotated[str | None, _option("--pool-column", "HEADING", "The column that names the pools.")]
+ValueColumn = Annotated[str | None, _option("--value-column", "HEADING", "The column that holds the results.")]
 
 
 def load_results(
-    paths: Path | Sequence[Path], code: Code, ct: str | None, target: str | None, **options: Any
+    paths: Path | Sequence[Path],
+    code: Code,
+    ct: str | None,
+    target: str | None,
+    *,
+    assay: str | None = None,
+    **options: Any,
 ) -> Results:
     """The results named on the command line. Notes on how they were read go to standard error."""
     cutoffs = listed("--ct", ct, float, "a cutoff such as 40 or 37.5, or several with commas")
-    results = read_results(paths, code, ct=cutoffs, target=target, **options)
+    results = read_results(paths, code, ct=cutoffs, target=target, assay=assay, **options)
     for note in results.notes:
         warn(note)
     return results

@@ -71,20 +71,25 @@ class _Columns:
         return cls(*(find_column(header.cells, words) for words in kinds))
 
 
-def read_columns(header: Row, body: list[Row], *, as_ct: bool) -> list[Reading]:
+def read_columns(
+    header: Row, body: list[Row], *, as_ct: bool, pools: str | None = None, values: str | None = None
+) -> list[Reading]:
     """A reading for each row and each column of values."""
     columns = _Columns.of(header)
+    folded = list(map(fold, header.cells))
+    if pools:
+        columns = replace(columns, pool=folded.index(fold(pools)))
     _check_one_table(header, body)
     body = _data_rows(body, columns)
     if columns.batch is None:
         columns = replace(columns, batch=_occasion_column(header, body, columns))
-    values = _value_columns(header, body, columns, as_ct)
-    headings = _headings(header, values)
+    chosen = [folded.index(fold(values))] if values else _value_columns(header, body, columns, as_ct)
+    headings = _headings(header, chosen)
     readings = []
     for row in body:
-        _check_extent(row, header, values[0])
-        common = _describe(row, columns, set(values))
-        for column, heading in zip(values, headings, strict=True):
+        _check_extent(row, header, chosen[0])
+        common = _describe(row, columns, set(chosen))
+        for column, heading in zip(chosen, headings, strict=True):
             batch = common.batch
             if heading:
                 batch = heading if columns.batch is None else f"{batch} {heading}"

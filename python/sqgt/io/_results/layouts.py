@@ -15,13 +15,24 @@ from sqgt.io._tables.table import MAX_TITLE_ROWS, NoTableError, Row, Table, warn
 from sqgt.io._tables.text import WHITESPACE
 
 
-def find_readings(table: Table, pools: PoolNames, *, as_ct: bool) -> list[Reading]:
+def find_readings(
+    table: Table, pools: PoolNames, *, as_ct: bool, headings: tuple[str | None, str | None]
+) -> list[Reading]:
     """Every result in the table."""
     if sum(len(row.cells) for row in table.rows) > MAX_RESULT_CELLS:
         raise ValueError(f"the table has more than the limit of {MAX_RESULT_CELLS:,} cells; split its batches")
-    readings = _find(table, pools, as_ct)
+    readings = _under(table.content(), *headings, as_ct) if any(headings) else _find(table, pools, as_ct)
     table.warn_if_garbled(reading.batch for reading in readings)
     return readings
+
+
+def _under(rows: list[Row], pools: str | None, values: str | None, as_ct: bool) -> list[Reading]:
+    """Read the columns that the user named."""
+    wanted = [heading for heading in (pools, values) if heading]
+    for place, row in enumerate(rows[:MAX_TITLE_ROWS]):
+        if set(map(fold, wanted)) <= set(map(fold, row.cells)):
+            return read_columns(row, without_footer(rows[place + 1 :]), as_ct=as_ct, pools=pools, values=values)
+    raise NoTableError(f"no row has the headings {' and '.join(map(quote, wanted))}; check their spelling")
 
 
 def _find(table: Table, pools: PoolNames, as_ct: bool) -> list[Reading]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from sqgt.io._results.matching import Matched
@@ -13,15 +13,16 @@ from sqgt.io._tables.limits import MAX_RESULT_CELLS
 
 _ABSENT = "absent from the file"
 _MARKED = "omitted or marked missing"
-_BLANK = "no level is given (write 0 for a negative pool)"
+_BLANK = "no result is given (write 0 for a negative pool)"
 _DISAGREE = 'the replicates disagree (if they are separate batches, add a "batch" column)'
 
 
 class Batch(NamedTuple):
-    """A level and a mean Ct for each pool, NaN where there is none."""
+    """A level and a mean Ct for each pool, NaN where there is none; under an assay, its wells' readings too."""
 
     levels: list[float]
     ct: list[float]
+    readings: list[list[float]]
     notes: list[str]
 
 
@@ -44,21 +45,26 @@ def combine(matched: Matched, pools: Sequence[str], scale: Scale, name: str | No
     for pool, reading in matched:
         replicates[pool].append(reading)
     levels, cts, causes = [math.nan] * len(pools), [math.nan] * len(pools), [_ABSENT] * len(pools)
+    readings: list[list[float]] = [[] for _ in pools]
     for pool, wells in replicates.items():
         _check_replicates(wells, pools[pool])
-        levels[pool], cts[pool], causes[pool] = _agreed(wells, scale)
+        if scale.assay:
+            readings[pool] = [_value(scale.reading, well, pools[pool]) for well in wells]
+        levels[pool], cts[pool], causes[pool] = _agreed(wells, scale, pools[pool])
+        if not all(map(math.isnan, readings[pool])):
+            causes[pool] = ""
     where = "" if name is None else f" in batch {quote(name)}"
     notes = _notes_on_missing(causes, pools, where)
     if scale.cutoffs and not any(reading.value for _, reading in matched):
         notes.append(f"Every Ct is blank{where}, which is read as no amplification. Check that the run was analysed.")
-    return Batch(levels, cts, notes)
+    return Batch(levels, cts, readings, notes)
 
 
-def _agreed(wells: list[Reading], scale: Scale) -> tuple[float, float, str]:
+def _agreed(wells: list[Reading], scale: Scale, pool: str) -> tuple[float, float, str]:
     """A pool's level, its mean Ct, and the cause if it is missing."""
     levels, signals = set(), []
     for well in wells:
-        if not math.isnan(level := _level(scale, well)):
+        if not math.isnan(level := _value(scale.level, well, pool)):
             levels.add(level)
             if scale.cutoffs and (signal := number(well.value)):
                 signals.append(signal)
@@ -69,11 +75,11 @@ def _agreed(wells: list[Reading], scale: Scale) -> tuple[float, float, str]:
     return math.nan, ct, _DISAGREE if levels else _BLANK if blank else _MARKED
 
 
-def _level(scale: Scale, reading: Reading) -> float:
+def _value(read: Callable[[str], float], reading: Reading, pool: str) -> float:
     try:
-        return math.nan if reading.omitted else scale.level(reading.value)
+        return math.nan if reading.omitted else read(reading.value)
     except ValueError as error:
-        raise ValueError(f"line {reading.line}: {error}") from None
+        raise ValueError(f"pool {quote(pool)}, line {reading.line}: {error}") from None
 
 
 def _check_replicates(wells: list[Reading], pool: str) -> None:

@@ -1,5 +1,6 @@
 """`read_results`: from a lab's file to a level for each pool."""
 
+import math
 import os
 import re
 from collections.abc import Sequence
@@ -13,12 +14,14 @@ from numpy.typing import NDArray
 from sqgt._model.code import Code
 from sqgt._runtime.checks import instance, one_of
 from sqgt._runtime.files import FilePath, read_limited
+from sqgt.io._equality import equal_fields
 from sqgt.io._results.layouts import find_readings
 from sqgt.io._results.matching import match_pools
 from sqgt.io._results.reading import Reading
-from sqgt.io._results.replicates import combine, group_batches
+from sqgt.io._results.replicates import Batch, combine, group_batches
 from sqgt.io._results.values import Scale, read_cutoffs
-from sqgt.io._tables.cells import fold, name_some, quote, quote_some
+from sqgt.io._tables.cells import check_decimal_marks, fold, name_some, quote, quote_some
+from sqgt.io._tables.limits import MAX_CELLS
 from sqgt.io._tables.plates import plate_shape
 from sqgt.io._tables.pool_names import PoolNames
 from sqgt.io._tables.table import read_table, reading
@@ -33,18 +36,29 @@ class Results:
         batches: The name of each batch.
         ct: (batches, pools) Ct values, averaged over replicates; NaN where there is none.
         notes: What the user should know about how the file was read.
+        readings: Under an assay, (batches, pools, replicates) values of the wells: inf for no
+            amplification, NaN where missing or where a pool has fewer replicates. Else None.
     """
 
     levels: NDArray[np.float64]
     batches: tuple[str, ...]
     ct: NDArray[np.float64]
     notes: tuple[str, ...] = ()
+    readings: NDArray[np.float64] | None = None
 
     def __post_init__(self) -> None:
-        self.levels.flags.writeable = self.ct.flags.writeable = False
+        for array in self.levels, self.ct, self.readings:
+            if array is not None:
+                array.setflags(write=False)
+
+    def __eq__(self, other: object) -> bool:
+        return equal_fields(self, other) if isinstance(other, Results) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((tuple(self.batches), tuple(self.notes)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Results, (self.levels, self.batches, self.ct, self.notes)
+        return Results, (self.levels, self.batches, self.ct, self.notes, self.readings)
 
 
 def read_results(
@@ -57,6 +71,9 @@ def read_results(
     wells: int | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
+    assay: str | None = None,
+    pool_column: str | None = None,
+    value_column: str | None = None,
 ) -> Results:
     r"""Read the results of `code`'s pools from a table or a qPCR export.
 
@@ -72,6 +89,9 @@ def read_results(
         wells: 96 or 384, the plate that the pools were laid out for. By default the file's.
         sheet: The sheet to read, when several hold results.
         encoding: The code page of a text file that is not Unicode.
+        assay: "qpcr" or "signal", to keep each well's own value in `readings`.
+        pool_column: The heading of the column that names the pools.
+        value_column: The heading of the column that holds the results.
 
     >>> import pathlib, tempfile
     >>> from sqgt import Code, Quantizer
@@ -87,12 +107,14 @@ def read_results(
         raise ValueError("path is an empty list; give at least one file of results")
     if match is not None:
         one_of("match", match, ("name", "well"))
+    if assay is not None:
+        one_of("assay", assay, ("qpcr", "signal"))
     if wells is not None:
         plate_shape(wells)
-    scale = _scale(instance("code", code, Code), read_cutoffs(ct))
+    scale = _scale(instance("code", code, Code), read_cutoffs(ct), assay)
     scale.check_cutoffs()
     pools = PoolNames(code.pools)
-    parse = partial(find_readings, pools=pools, as_ct=bool(scale.cutoffs))
+    parse = partial(find_readings, pools=pools, as_ct=bool(scale.cutoffs), headings=(pool_column, value_column))
     readings: list[Reading] = []
     for file, each in enumerate(paths):
         data = read_limited(each)
@@ -105,6 +127,8 @@ def read_results(
         notes: list[str] = []
         matched, others = match_pools(readings, pools, notes, match=match, wells=wells)
         scale.check_are_ct([r.value for _, r in matched])
+        if assay == "signal":
+            check_decimal_marks([r.value for _, r in matched])
         notes += _notes_on_others(others, scale)
         batches = group_batches(matched, code.pools)
         combined = [
@@ -112,12 +136,23 @@ def read_results(
         ]
     notes += [note for batch in combined for note in batch.notes]
     levels, cts = np.array([batch.levels for batch in combined]), np.array([batch.ct for batch in combined])
-    return Results(levels, tuple(batches), cts, tuple(notes))
+    return Results(levels, tuple(batches), cts, tuple(notes), _padded(combined) if assay else None)
 
 
-def _scale(code: Code, cutoffs: tuple[float, ...]) -> Scale:
-    top = int(code.quantizer(code._native.largest_sum))
-    return Scale(cutoffs, max(top, 1), code.quantizer.least_sum(1))
+def _padded(batches: list[Batch]) -> NDArray[np.float64]:
+    shape = len(batches), len(batches[0].readings), max(len(wells) for batch in batches for wells in batch.readings)
+    if math.prod(shape) > MAX_CELLS:
+        raise ValueError(f"one pool has {shape[2]:,} replicates, too many for {shape[0] * shape[1]:,} results")
+    readings = np.full(shape, np.nan)
+    for row, batch in zip(readings, batches, strict=True):
+        for slots, wells in zip(row, batch.readings, strict=True):
+            slots[: len(wells)] = wells
+    return readings
+
+
+def _scale(code: Code, cutoffs: tuple[float, ...], assay: str | None) -> Scale:
+    top = 1 if assay else int(code.quantizer(code._native.largest_sum))
+    return Scale(cutoffs, max(top, 1), code.quantizer.least_sum(1), assay)
 
 
 def _of_target(readings: list[Reading], target: str | None) -> list[Reading]:

@@ -1,4 +1,4 @@
-"""From the cell that holds a pool's result to its level."""
+"""From the cell that holds a pool's result to its level, or to its reading under an assay."""
 
 import math
 import re
@@ -47,7 +47,11 @@ def says_nothing(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """Tell whether a cell could be a result of any kind."""
     words = (_POSITIVE, _NEGATIVE, _MISSING, _NO_VALUE, _NO_SIGNAL)
-    return number(cell.removeprefix(">")) is not None or any(_word(cell) in w for w in words)
+    return _signal(cell.removeprefix(">")) is not None or any(_word(cell) in w for w in words)
+
+
+def _signal(cell: str) -> float | None:
+    return number(cell.removesuffix("%").rstrip())
 
 
 def is_remarks(cells: Sequence[str]) -> bool:
@@ -66,20 +70,36 @@ def read_cutoffs(ct: float | Sequence[float] | None) -> tuple[float, ...]:
     return tuple(sorted(cutoffs, reverse=True))
 
 
+def _reading_of_signal(cell: str) -> float:
+    if says_nothing(cell):
+        return math.nan
+    signal = _signal(cell)
+    if signal is None or not 0 <= signal < math.inf:
+        raise ValueError(f'{quote(cell)} is not a signal; write a number that is 0 or more, or "missing"')
+    return signal
+
+
 @dataclass(frozen=True)
 class Scale:
     """How cells become levels: through Ct cutoffs if there are any, else as they are.
 
     `top` is the highest level that the design can give, and `first_threshold` its least sum
-    that is not negative.
+    that is not negative. Under an assay, each well keeps its own reading too.
     """
 
     cutoffs: tuple[float, ...]
     top: int
     first_threshold: int
+    assay: str | None = None
 
     def check_cutoffs(self) -> None:
         """Refuse cutoffs that do not give the design's levels: Ct does not count positives."""
+        if self.assay == "signal" and self.cutoffs:
+            raise ValueError("a signal has no Ct cutoff; drop --ct, or pass --assay qpcr")
+        if self.assay == "qpcr" and len(self.cutoffs) != 1:
+            raise ValueError(
+                "--assay qpcr needs one cutoff, from which on nothing counts as amplified, such as --ct 40"
+            )
         if self.cutoffs and len(self.cutoffs) != self.top:
             remedy = "Give --ct one cutoff"
             if self.top > 1:
@@ -100,7 +120,7 @@ class Scale:
     def level(self, cell: str) -> float:
         """The level in a cell, NaN when it is missing."""
         word = _word(cell) if number(cell) is None else ""
-        if word in _MISSING:
+        if word in _MISSING or self.assay == "signal":
             return math.nan
         if word in _NEGATIVE:
             return 0
@@ -113,8 +133,20 @@ class Scale:
             return 1
         return self._level_of_ct(cell) if self.cutoffs else self._given_level(cell)
 
+    def reading(self, cell: str) -> float:
+        """The Ct or the signal in a cell: inf for no amplification, NaN when it is missing."""
+        if says_missing(cell):
+            return math.nan
+        if self.assay == "signal":
+            return _reading_of_signal(cell)
+        if _word(cell) in _POSITIVE:
+            raise ValueError(f"{quote(cell)} gives no Ct; write the Ct, or drop --assay")
+        return (number(cell) or math.inf) if self.level(cell) else math.inf
+
     def is_signal(self, cell: str) -> bool:
         """Tell a cell that is above level 0, without refusing one that holds no result."""
+        if self.assay == "signal":
+            return False  # Even a blank has its background.
         return _word(cell) in _POSITIVE or 0 < (number(cell) or 0) < max(self.cutoffs, default=math.inf)
 
     def _level_of_ct(self, cell: str) -> int:

@@ -49,6 +49,15 @@ def whole_number(text: str) -> int | None:
     return int(value)
 
 
+def check_decimal_marks(cells: Sequence[str]) -> None:
+    """Refuse numbers of any size whose commas may set off thousands: no "0,5" or "12,25" shows otherwise."""
+    with_comma = [cell for cell in cells if "," in cell and number(cell) is not None]
+    if with_comma and all(map(_THOUSANDS.fullmatch, with_comma)):
+        raise ValueError(
+            f"the comma in {quote(with_comma[0])} may mark thousands or decimals; write the numbers without commas"
+        )
+
+
 def index(label: str) -> int | None:
     """The number that `label` is, or None. "007" is a name, not a number."""
     return int(label) if _INDEX.fullmatch(label) else None

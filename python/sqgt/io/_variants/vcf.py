@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from sqgt._model.code import Code
 from sqgt._runtime.checks import instance
 from sqgt._runtime.files import FilePath
+from sqgt.io._equality import equal_fields
 from sqgt.io._tables.cells import name_some, quote, quote_some
 from sqgt.io._tables.pool_names import PoolNames, pool_number
 
@@ -52,6 +53,12 @@ class AlleleCounts:
     def __post_init__(self) -> None:
         self.ref.setflags(write=False)
         self.alt.setflags(write=False)
+
+    def __eq__(self, other: object) -> bool:
+        return equal_fields(self, other) if isinstance(other, AlleleCounts) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.sites))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.sites, self.ref, self.alt)
