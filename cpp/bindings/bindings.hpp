@@ -36,6 +36,20 @@ Array<T> to_array(std::vector<T> values) {
   return Array<T>(static_cast<py::ssize_t>(held->size()), held->data(), owner);
 }
 
+template <class T>
+Array<T> read_only(std::span<const T> values, const py::object& owner) {
+  Array<T> array(static_cast<py::ssize_t>(values.size()), values.data(), owner);
+  array.attr("setflags")(py::arg("write") = false);
+  return array;
+}
+
+/// Calls `function` without the GIL. The arguments are made, and destroyed, with it.
+template <class Function, class... Arguments>
+auto released(const Function& function, const Arguments&... arguments) {
+  const py::gil_scoped_release release;
+  return function(arguments...);
+}
+
 /// Options that poll for Ctrl-C and call `progress(done, total)` unless it is None. Make them with the GIL held, then
 /// release it. `progress` must outlive them.
 RunOptions run_options(unsigned threads, py::handle progress);

@@ -9,13 +9,6 @@ namespace {
 
 using namespace py::literals;
 
-template <class T>
-Array<T> read_only(std::span<const T> values, const py::object& owner) {
-  Array<T> array(static_cast<py::ssize_t>(values.size()), values.data(), owner);
-  array.attr("setflags")("write"_a = false);
-  return array;
-}
-
 py::tuple arrays_of(const Lines& lines, const py::object& owner) {
   return py::make_tuple(read_only(lines.starts, owner), read_only(lines.indices, owner),
                         read_only(lines.amounts, owner));

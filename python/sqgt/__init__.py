@@ -3,6 +3,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from sqgt._model.assay import Assay
 from sqgt._model.code import Code
 from sqgt._model.guarantee import Guarantee
 from sqgt._model.noise import Noise
@@ -21,6 +22,7 @@ if _TYPE_CHECKING:
 __version__ = "1.0.0"
 
 __all__ = [
+    "Assay",
     "Capacity",
     "Code",
     "Decoding",

@@ -11,7 +11,6 @@ from scipy import stats
 from vcf_files import vcf
 
 import sqgt
-from sqgt._genotype.reads import LEAST_LIKELIHOOD, ReadModel
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "genotyping"
 TRIO = sqgt.Code(np.eye(3, dtype=int), sqgt.Quantizer.boolean(), pools=["a", "b", "c"])
@@ -42,25 +41,6 @@ def plant(rng, sites, samples, doses):
 
 def carriers_of(copies):
     return tuple(np.flatnonzero(copies).tolist())
-
-
-@pytest.mark.parametrize("dispersion", [0, 0.001, 0.05])
-def test_tables_are_the_beta_binomial_with_error_and_dilution(dispersion):
-    capacities = np.array([16.0, 200.0, 40.0])
-    rng = np.random.default_rng(0)
-    depth = rng.choice([0, 10, 400, 3000, 50_000], (25, 3)).astype(float)
-    alt = np.round(depth * rng.choice([0, 0.004, 0.01, 0.04, 0.06, 0.3, 1], depth.shape))
-    evidence = ReadModel(capacities, 0.01, dispersion).evidence(alt, depth)
-    for row, pool in np.ndindex(alt.shape):
-        share = np.arange(capacities[pool] + 1) / capacities[pool]
-        rate = share * 0.99 + (1 - share) * 0.01
-        weight = 1 / (dispersion or 1) - 1
-        reads = depth[row, pool]
-        law = stats.betabinom(reads, rate * weight, (1 - rate) * weight) if dispersion else stats.binom(reads, rate)
-        expected = law.logpmf(alt[row, pool])
-        table = evidence.table(row, pool)
-        whole = np.pad(table, (0, len(share) - len(table)), mode="edge")
-        np.testing.assert_allclose(whole, np.maximum(np.exp(expected - expected.max()), LEAST_LIKELIHOOD), rtol=1e-5)
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 4])

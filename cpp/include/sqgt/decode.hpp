@@ -37,6 +37,11 @@ struct Decoding {
   bool complete = true;                ///< False if the search was cut short. `retest` then holds every candidate.
   /// A set of fewer than `min_d` samples explains the results too, so they are not `certain`.
   bool fits_fewer = false;
+  /// Under `certain`: single retests of these rule out every set of `d + 1` that has no more wrong pools.
+  std::vector<Index> confirm{};
+  /// False if the search for such sets was cut short. `confirm` still rules them out, but may be longer than it need
+  /// be.
+  bool confirm_complete = true;
 
   bool operator==(const Decoding&) const = default;
 };

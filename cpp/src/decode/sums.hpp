@@ -1,5 +1,6 @@
 #pragma once
 
+#include <numeric>
 #include <span>
 #include <vector>
 
@@ -27,6 +28,16 @@ std::vector<Index> disagreeing_pools(const Code& code, std::span<const Index> po
     if (!agrees(pool, least[pool], most[pool])) pools.push_back(pool);
   }
   return pools;
+}
+
+/// The greatest number that divides every amount.
+inline Index common_unit(const Code& code) {
+  Index unit = 0;
+  for (const Amount amount : code.by_pool().amounts) {
+    unit = std::gcd(unit, Index{amount});
+    if (unit == 1) break;
+  }
+  return std::max<Index>(unit, 1);
 }
 
 /// The sum of a pool when every sample is positive.

@@ -32,6 +32,8 @@ class LaneDecoder {
   /// Returns when the job has no rows left.
   void run();
 
+  [[nodiscard]] const PropagationState& state() const { return state_; }
+
  private:
   struct Lane {
     bool busy = false;

@@ -150,6 +150,20 @@ Sweep PropagationState::begin_iteration(bool measure) {
           team_ != nullptr || problem_.code().samples() * lanes_ >= kLeastBeliefsToPrefetch};
 }
 
+std::vector<float> PropagationState::cavities(std::size_t lane) const {
+  std::vector<float> chances(problem_.code().entries());
+  const auto starts = problem_.code().by_sample().starts;
+  std::vector<std::size_t> next(starts.begin(), starts.end());
+  for (const Pool& pool : problem_.pools()) {
+    for (std::size_t at = 0; at < pool.size; ++at) {
+      const Belief others =
+          belief(pool.samples[at], lane).times(1 / messages_[(pool.first_entry + at) * lanes_ + lane]);
+      chances[next[pool.samples[at]]++] = static_cast<float>(others.probability());
+    }
+  }
+  return chances;
+}
+
 void PropagationState::write_probabilities(std::size_t lane, std::span<double> probabilities) const {
   in_blocks(team_, probabilities.size(), [&](std::size_t first, std::size_t end) {
     for (std::size_t sample = first; sample < end; ++sample) {

@@ -31,6 +31,8 @@ class PropagationState {
   /// Returns what the kernels need for one more iteration.
   Sweep begin_iteration(bool measure);
   void write_probabilities(std::size_t lane, std::span<double> probabilities) const;
+  /// For each entry, sample by sample: the chance of its sample, leaving out what its pool says.
+  [[nodiscard]] std::vector<float> cavities(std::size_t lane) const;
 
  private:
   [[nodiscard]] Belief belief(std::size_t sample, std::size_t lane) const;

@@ -30,7 +30,7 @@ class Random {
   bool one_in(std::size_t odds) { return below(odds) == 0; }
 
   template <class Items>
-  auto& pick(Items& items) {
+  auto& pick(Items&& items) {
     return items[below(items.size())];
   }
 

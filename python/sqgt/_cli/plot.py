@@ -1,12 +1,12 @@
 """`sqgt plot`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
 import sqgt
-from sqgt._cli import common, results_options
+from sqgt._cli import assay_options, common, results_options
 from sqgt._cli.output import say, warn
 from sqgt._runtime.checks import one_of
 from sqgt.io._tables.cells import quote_some
@@ -14,7 +14,7 @@ from sqgt.io._tables.cells import quote_some
 if TYPE_CHECKING:
     from sqgt.io import Results
 
-_KINDS = ("design", "plate", "samples", "posterior", "simulation")
+_KINDS = ("design", "plate", "samples", "posterior", "readings", "simulation")
 
 
 def command(
@@ -23,7 +23,7 @@ def command(
     output: Annotated[Path, typer.Option("-o", "--output", help="The picture to write: .png, .svg or .pdf.")],
     results: Annotated[
         list[Path] | None,
-        typer.Argument(metavar="[RESULTS]...", help="For samples and posterior, and to shade a plate."),
+        typer.Argument(metavar="[RESULTS]...", help="For samples, posterior and readings, and to shade a plate."),
     ] = None,
     batch: Annotated[str | None, typer.Option("--batch", help="The batch to draw, if there are several.")] = None,
     plates: Annotated[
@@ -52,6 +52,12 @@ def command(
     sheet: results_options.Sheet = None,
     pool_column: results_options.PoolColumn = None,
     value_column: results_options.ValueColumn = None,
+    assay: assay_options.Kind = None,
+    assay_noise: assay_options.Spread = None,
+    strength: assay_options.Strength = None,
+    stray: assay_options.Stray = None,
+    efficiency: assay_options.Efficiency = None,
+    background: assay_options.Background = None,
     thresholds: common.Thresholds = None,
     step: common.Step = None,
     levels: common.Levels = None,
@@ -61,7 +67,7 @@ def command(
     seed: common.Seed = 0,
     threads: common.Threads = None,
 ) -> None:
-    """Draw a design, its plate of pools, its samples' calls or chances, or simulated performance."""
+    """Draw a design, its plate of pools, its samples' calls or chances, its readings, or a simulation."""
     from sqgt import plot
     from sqgt.plot._figure import check_can_save
 
@@ -69,7 +75,12 @@ def command(
     common.check_output(output, design, *(results or ()))
     check_can_save(output)
     quantizer, rates = common.quantizer_of(thresholds, step, levels), common.noise_of(noise)
-    code = sqgt.load(design, quantizer, transpose=transpose, layout=layout, encoding=encoding)
+    model = assay_options.assay_of(assay, ct, assay_noise, strength, stray, efficiency, background)
+    if kind == "readings" and model is None:
+        raise ValueError("the readings picture needs graded readings. Add --assay qpcr or --assay signal.")
+    code = assay_options.load_design(
+        design, quantizer, graded=model is not None, transpose=transpose, layout=layout, encoding=encoding
+    )
     shown, size = (
         common.listed("--plates", plates, int, "plate numbers with commas, such as 3,4"),
         96 if wells is None else wells,
@@ -79,7 +90,15 @@ def command(
     elif kind == "simulation":
         counts, prevalences = common.counts_of(d), common.prevalences_of(prevalence)
         runs = sqgt.simulate(
-            code, counts, prevalence=prevalences, noise=rates, trials=trials, seed=seed, threads=threads, progress=True
+            code,
+            counts,
+            prevalence=prevalences,
+            noise=rates,
+            assay=model,
+            trials=trials,
+            seed=seed,
+            threads=threads,
+            progress=True,
         )
         figure = plot.simulation(runs)
     elif not results:
@@ -90,6 +109,7 @@ def command(
             code,
             ct,
             target,
+            assay=assay,
             match=match,
             wells=wells,
             sheet=sheet,
@@ -97,22 +117,26 @@ def command(
             pool_column=pool_column,
             value_column=value_column,
         )
-        row = read.levels[_batch_row(read, batch)]
+        at = _batch_row(read, batch)
+        row = None if assay == "signal" else read.levels[at]
+        values = (read.levels if read.readings is None else read.readings)[at : at + 1]
         most = None if d is None else int(d)
-        decoding = sqgt.decode(code, row, prior=prior, noise=rates, d=most, e=e, threads=threads, progress=True)
+        options: dict[str, Any] = {"prior": prior, "noise": rates, "assay": model, "d": most, "e": e}
+        (decoding,) = cast("list[sqgt.Decoding]", sqgt.decode(code, values, threads=threads, progress=True, **options))
         for note in decoding.notes:
             warn(note)
         figure = {
             "plate": lambda: plot.plate_map(code, row, decoding=decoding, wells=size, plates=shown),
             "samples": lambda: plot.sample_map(code, decoding, wells=source_wells or size, plates=shown),
             "posterior": lambda: plot.posterior(code, decoding),
+            "readings": lambda: plot.readings(code, values[0], decoding),
         }[kind]()
     plot.save(figure, output)
     say(f"wrote {output}")
 
 
 def _check_inputs(kind: str, has_results: bool, d: str | None, prevalence: str | None) -> None:
-    if kind in ("samples", "posterior") and not has_results:
+    if kind in ("samples", "posterior", "readings") and not has_results:
         raise ValueError(f"the {kind} picture needs results. Name their file after the design.")
     if kind in ("design", "simulation") and has_results:
         raise ValueError(f"the {kind} picture uses no results. Leave them out, or draw plate, samples or posterior.")

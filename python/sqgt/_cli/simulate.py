@@ -1,12 +1,13 @@
 """`sqgt simulate`."""
 
 import math
+from dataclasses import asdict
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import sqgt
-from sqgt._cli import common
+from sqgt._cli import assay_options, common
 from sqgt._cli.output import say, say_json, warn
 
 if TYPE_CHECKING:
@@ -30,6 +31,13 @@ def command(
     method: Annotated[str, typer.Option("--method", metavar="auto|exact|posterior", help="The decoder.")] = "auto",
     trials: Annotated[int, typer.Option("--trials", help="Simulated experiments for each result.")] = 1000,
     seed: common.Seed = 0,
+    ct: Annotated[str | None, typer.Option("--ct", metavar="CUTOFF", help="The cutoff of --assay qpcr.")] = None,
+    assay: assay_options.Kind = None,
+    assay_noise: assay_options.Spread = None,
+    strength: assay_options.Strength = None,
+    stray: assay_options.Stray = None,
+    efficiency: assay_options.Efficiency = None,
+    background: assay_options.Background = None,
     thresholds: common.Thresholds = None,
     step: common.Step = None,
     levels: common.Levels = None,
@@ -44,7 +52,12 @@ def command(
     from sqgt._runtime.executors import dask_executor
 
     quantizer = common.quantizer_of(thresholds, step, levels)
-    code = sqgt.load(design, quantizer, transpose=transpose, layout=layout, encoding=encoding)
+    model = assay_options.assay_of(assay, ct, assay_noise, strength, stray, efficiency, background)
+    if ct is not None and model is None:
+        raise ValueError("--ct is only simulated with --assay qpcr. Add that, or leave --ct out.")
+    code = assay_options.load_design(
+        design, quantizer, graded=model is not None, transpose=transpose, layout=layout, encoding=encoding
+    )
     counts, chances = common.counts_of(d), common.prevalences_of(prevalence)
     if counts is None and chances is None:
         if code.guarantee is None:
@@ -54,7 +67,9 @@ def command(
     noises = [common.noise_of(rates) for rates in noise] if noise else None
     _warn_of_unpooled(code)
     with dask_executor(scheduler) as executor:
-        runs: Any = sqgt.simulate(code, counts, prevalence=chances, noise=noises, executor=executor, **options)
+        runs: Any = sqgt.simulate(
+            code, counts, prevalence=chances, noise=noises, assay=model, executor=executor, **options
+        )
     for number, run in enumerate(runs):
         if as_json:
             say_json(_fields(run))
@@ -70,6 +85,7 @@ def _warn_of_unpooled(code: "Code") -> None:
 
 def _fields(run: "Simulation") -> dict[str, object]:
     fields = dict(vars(run), noise=run.noise and {"up": run.noise.up, "down": run.noise.down})
+    fields["assay"] = run.assay and asdict(run.assay)
     for name in _FORMATS:
         estimate: Estimate = getattr(run, name)
         fields[name] = {**vars(estimate), "value": None if math.isnan(estimate.value) else estimate.value}
@@ -79,7 +95,7 @@ def _fields(run: "Simulation") -> dict[str, object]:
 def _text(run: "Simulation") -> str:
     load = f"d={run.d}" if run.prevalence is None else f"prevalence {run.prevalence:g}"
     noise = "no noise" if run.noise is None else f"noise of {run.noise.up:g} up and {run.noise.down:g} down"
-    lines = [f"{load}, {noise}, {run.method} decoding, trials: {run.trials:,}"]
+    lines = [f"{load}, {run.assay or noise}, {run.method} decoding, trials: {run.trials:,}"]
     for name, spec in _FORMATS.items():
         estimate: Estimate = getattr(run, name)
         shown = f"{estimate.value:>8{spec}}   95% interval {estimate.low:{spec}} to {estimate.high:{spec}}"

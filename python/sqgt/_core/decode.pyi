@@ -7,8 +7,64 @@ from numpy.typing import NDArray
 from sqgt._core.model import Code, Evidence
 
 MAX_STEPS: int
+CONFIDENCE: float
+STRAY: float
 
-# Each row: status, positives, retest, shares, unseen, suspect pools, complete, fits fewer.
+class Exact:
+    status: Literal["certain", "ambiguous", "inconsistent"]
+    positives: list[int]
+    retest: list[int]
+    shares: list[float]
+    unseen: list[int]
+    suspect_pools: list[int]
+    complete: bool
+    fits_fewer: bool
+    confirm: list[int]
+    confirm_complete: bool
+
+class Posterior:
+    status: Literal["likely", "ambiguous", "inconsistent"]
+    positives: list[int]
+    retest: list[int]
+    unseen: list[int]
+    suspect_pools: list[int]
+    probabilities: NDArray[np.float64]
+    prevalence: float | None
+    explained: bool
+    approximate: bool
+
+class Assay:
+    noise: float | None
+    strength: tuple[float, float] | None
+    background: float | None
+    background_sd: float | None
+    reading_rule: str
+    def __init__(
+        self,
+        cutoff: float | None,
+        efficiency: float,
+        noise: float | None,
+        strength: tuple[float, float] | None,
+        stray: float,
+        background: float | None,
+        background_sd: float | None,
+    ) -> None: ...
+    def first_absurd(self, readings: NDArray[np.float64]) -> int | None: ...
+
+class Graded(Posterior):
+    strengths: list[float]
+    fitted: NDArray[np.float64]
+    assay: Assay
+    limit: float
+    noise_contradicted: bool
+    strength_contradicted: bool
+    background_contradicted: bool
+
+class Carriers(Posterior):
+    carriers: list[int]
+    log_copies: list[float]
+    log_copies_sd: list[float]
+
 def exact(
     code: Code,
     results: NDArray[np.uint64],
@@ -19,26 +75,40 @@ def exact(
     max_steps: int,
     threads: int,
     progress: Callable[[int, int], object] | None,
-) -> list[
-    tuple[
-        Literal["certain", "ambiguous", "inconsistent"],
-        tuple[int, ...],
-        tuple[int, ...],
-        list[float],
-        tuple[int, ...],
-        tuple[int, ...],
-        bool,
-        bool,
-    ]
-]: ...
-
-# Each row: fit, probabilities, positives, retest, suspect pools, unseen, unexplored, estimated prevalence.
+) -> list[Exact]: ...
+def confirmed(code: Code, results: NDArray[np.uint64], positives: list[int], d: int, rows: int) -> Exact: ...
 def posterior(
     code: Code,
-    evidence: Evidence,
+    results: NDArray[np.uint64],
+    up: float,
+    down: float,
+    confusion: NDArray[np.float64],
     prior: NDArray[np.float64],
-    literal: Evidence | None,
-    refuted: bool,
+    confidence: float,
     threads: int,
     progress: Callable[[int, int], object] | None,
-) -> list[tuple[str, NDArray[np.float64], tuple[int, ...], tuple[int, ...], tuple[int, ...], int, float, float]]: ...
+) -> list[Posterior]: ...
+def refuted(code: Code, results: NDArray[np.uint64], threads: int) -> list[Posterior]: ...
+def from_evidence(code: Code, evidence: Evidence, prior: NDArray[np.float64]) -> list[Posterior]: ...
+def graded(
+    code: Code,
+    readings: NDArray[np.float64],
+    replicates: int,
+    assay: Assay,
+    prior: NDArray[np.float64],
+    confidence: float,
+    threads: int,
+    progress: Callable[[int, int], object] | None,
+) -> list[Graded]: ...
+def carriers(
+    code: Code,
+    alt: NDArray[np.float64],
+    depth: NDArray[np.float64],
+    error: NDArray[np.float64],
+    dispersion: NDArray[np.float64],
+    prior: NDArray[np.float64],
+    capacities: NDArray[np.float64],
+    concentrations: NDArray[np.float64],
+    pipetting: float,
+    threads: int,
+) -> list[Carriers]: ...

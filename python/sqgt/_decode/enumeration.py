@@ -1,6 +1,7 @@
 """The exact search for the sets that explain the results."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,7 @@ from sqgt._runtime.progress import Report
 from sqgt._runtime.words import counted
 
 _CUT_SHORT = "The search met its limit, so every sample that the results allow is listed. A prior may shorten the list."
+_CONFIRM_CUT_SHORT = "The search for larger sets was cut short, so the list to confirm may be longer than it need be."
 _FITS_FEWER = "Fewer positives than the guarantee covers would explain the results. Give d to allow for them."
 
 
@@ -25,7 +27,9 @@ class Scope:
     min_d: int
     proof: Kind | None
 
-    def __str__(self) -> str:
+    @cached_property
+    def assumptions(self) -> str:
+        """The scope in words."""
         sizes = f"{self.min_d} to {self.d} positives" if self.min_d else f"at most {counted(self.d, 'positive')}"
         return f"{sizes} and {self._errors}"
 
@@ -39,15 +43,6 @@ class Scope:
         return f"No set of {sizes} explains the results with {self._errors}. To allow for more, give a prior and noise."
 
 
-@dataclass(frozen=True)
-class Searched:
-    """The answer for a row, which is None if no set explains it."""
-
-    decoding: Decoding | None
-    complete: bool
-    unseen: tuple[int, ...]
-
-
 def search(
     code: Code,
     levels: NDArray[np.uint64],
@@ -55,16 +50,22 @@ def search(
     steps: int = core.MAX_STEPS,
     threads: int = 1,
     report: Report | None = None,
-) -> list[Searched]:
+) -> list[core.Exact]:
     """Search each row for at most `steps`."""
-    rows = core.exact(code._native, levels, scope.d, scope.e, scope.min_d, scope.proof or "", steps, threads, report)
-    answers = []
-    for status, positives, retest, shares, unseen, suspects, complete, fits_fewer in rows:
-        decoding = None
-        if status != "inconsistent" or fits_fewer:
-            notes = (_CUT_SHORT,) * (not complete) + (_FITS_FEWER,) * fits_fewer + unseen_note(len(unseen))
-            probabilities = np.zeros(code.shape[1])
-            probabilities.put(positives + retest, [1.0] * len(positives) + shares)
-            decoding = Decoding(status, positives, retest, suspects, probabilities, "exact", notes=notes)
-        answers.append(Searched(decoding, complete, unseen))
-    return answers
+    return core.exact(code._native, levels, scope.d, scope.e, scope.min_d, scope.proof or "", steps, threads, report)
+
+
+def decoding_of(code: Code, row: core.Exact, scope: Scope, method: str = "exact") -> Decoding | None:
+    """The answer for a row, which is None if no set explains it."""
+    status, positives, confirm_complete = row.status, row.positives, row.confirm_complete
+    probabilities = np.zeros(code.shape[1])
+    probabilities[positives] = 1
+    retest: list[int] = []
+    notes: tuple[str, ...] = () if confirm_complete else (_CONFIRM_CUT_SHORT,)
+    if status != "certain":
+        if status == "inconsistent" and not row.fits_fewer:
+            return None
+        probabilities[retest := row.retest] = row.shares
+        notes = (_CUT_SHORT,) * (not row.complete) + (_FITS_FEWER,) * row.fits_fewer + unseen_note(len(row.unseen))
+    calls = status, tuple(positives), tuple(retest), tuple(row.suspect_pools), probabilities, method
+    return Decoding(*calls, None, None, notes, scope.assumptions, tuple(row.confirm), confirm_complete)

@@ -1,108 +1,94 @@
 """Decoding by the posterior over sets of samples."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from sqgt._core import decode as core
 from sqgt._core.model import Evidence
-from sqgt._decode.arguments import checked_prior, evidence_of
-from sqgt._decode.decoding import Decoding, Status, unseen_note
+from sqgt._decode.arguments import Prior, checked_prior, noise_arguments
+from sqgt._decode.decoding import Decoding, unseen_note
 from sqgt._model.code import Code
 from sqgt._model.noise import Noise
-from sqgt._runtime.progress import Progress, reporting, thread_count
+from sqgt._runtime.checks import real
+from sqgt._runtime.progress import Progress, reporting
 
 ASSUMED_NOISE = Noise(up=0.01, down=0.01)
 
 _SURPRISING = 1e-4
-_FIT_NOTES = {
-    "unsearched": "The samples in doubt are too many to search, so the probabilities are those of belief propagation.",
-    "not_found": "A limited search found no set that explains the results. If pools can be misread, give the noise.",
-    "impossible": "No set of samples explains the results. If pools can be misread, give the noise, or more of it.",
-}
+_NOT_FOUND = "A limited search found no set that explains the results. If pools can be misread, give the noise."
+_IMPOSSIBLE = "No set of samples explains the results. If pools can be misread, give the noise, or more of it."
+_APPROXIMATE = "The sets that may explain the results are too many to search, so the probabilities are approximate."
 
 
-def decode_evidence(
-    code: Code, evidence: Evidence, *, prior: ArrayLike | None, threads: int | None = None, progress: Progress = None
-) -> list[Decoding]:
-    """One decoding for each row of likelihood tables. A prior of None is estimated from each row."""
-    return _weigh(code, evidence, None, prior, None, threads, progress)
+@dataclass(frozen=True)
+class Weighing:
+    """The prior and the confidence of one call. `chances` is empty if the prior is to be estimated."""
+
+    chances: NDArray[np.float64]
+    confidence: float
+
+    @classmethod
+    def checked(cls, code: Code, prior: Prior | None, confidence: float | None) -> Self:
+        """From the arguments of `decode`."""
+        chances = np.empty(0) if prior is None else checked_prior(code, prior)
+        return cls(chances, core.CONFIDENCE if confidence is None else real("confidence", confidence))
+
+    @cached_property
+    def _given(self) -> float | NDArray[np.float64]:
+        return float(self.chances[0]) if len(self.chances) == 1 else self.chances
+
+    def decoding(self, row: core.Posterior, model: str, notes: list[str], **fields: Any) -> Decoding:
+        """The answer for one row. `model` and `notes` say what else was assumed."""
+        probabilities = row.probabilities
+        prior = self._given if row.prevalence is None else row.prevalence
+        if row.prevalence is not None:
+            notes = [f"No prior was given, so the results were used to estimate a prevalence of {prior:.2g}.", *notes]
+        elif _far_above(found := probabilities.sum(), expected := self.chances.mean() * len(probabilities)):
+            notes = [
+                *notes,
+                f"The results point to about {found:.0f} positives where the prior expects {expected:.2g}. "
+                "Check the prior: one that is too low makes the answer look surer than it is.",
+            ]
+        retest, unseen = tuple(row.retest), len(row.unseen)
+        if row.approximate and row.explained and len(retest) > unseen:
+            notes = [*notes, _APPROXIMATE]
+        assumed = f"a prior of {prior:.2g}" if isinstance(prior, float) else "a prior for each sample"
+        calls = row.status, tuple(row.positives), retest, tuple(row.suspect_pools), probabilities
+        fields["confidence"] = self.confidence
+        all_notes = (*notes, *unseen_note(unseen))
+        return Decoding(*calls, "posterior", prior, notes=all_notes, assumptions=f"{assumed}; {model}", **fields)
+
+
+def decode_evidence(code: Code, evidence: Evidence, *, prior: Prior | None) -> list[Decoding]:
+    """One decoding for each row of likelihood tables."""
+    weighing = Weighing.checked(code, prior, None)
+    rows = core.from_evidence(code._native, evidence, weighing.chances)
+    return [weighing.decoding(row, "the given likelihoods", _failure(row)) for row in rows]
 
 
 def decode_posterior(
-    code: Code,
-    levels: NDArray[np.uint64],
-    prior: ArrayLike | None,
-    noise: Noise | None,
-    threads: int | None,
-    progress: Progress,
+    code: Code, levels: NDArray[np.uint64], weighing: Weighing, noise: Noise | None, threads: int, progress: Progress
 ) -> list[Decoding]:
     """One decoding for each row of checked results."""
-    notes: tuple[str, ...] = ()
-    if noise is None and prior is None:
+    notes = []
+    if noise is None and not weighing.chances.size:
         noise = ASSUMED_NOISE
-        notes = (
-            f"No noise was given, so a pool is taken to read a level high or low {noise.up:.0%} of the time each.",
-        )
-    evidence = evidence_of(code, levels, noise)
-    literal = evidence if noise is None else evidence_of(code, levels, None)
-    return _weigh(code, evidence, literal, prior, noise or Noise(), threads, progress, notes)
-
-
-def trace_refuted(code: Code, levels: NDArray[np.uint64], threads: int) -> list[Decoding]:
-    """What results point to when a guarantee cannot explain them: any number of positives, and any wrong pool."""
-    evidence = evidence_of(code, levels, None)
-    rows = core.posterior(code._native, evidence, np.empty(0), None, True, threads, None)
-    return [
-        Decoding("inconsistent", (), retest, suspects, probabilities, "exact")
-        for _, probabilities, _, retest, suspects, *_ in rows
-    ]
-
-
-def _weigh(
-    code: Code,
-    evidence: Evidence,
-    literal: Evidence | None,
-    prior: ArrayLike | None,
-    noise: Noise | None,
-    threads: int | None,
-    progress: Progress,
-    notes: tuple[str, ...] = (),
-) -> list[Decoding]:
-    chances = np.empty(0) if prior is None else checked_prior(code, prior)
-    given = None if prior is None else chances if np.ndim(prior) else float(chances[0])
-    expected = float(chances.sum())
+        notes = [f"No noise was given, so a pool is taken to read a level high or low {noise.up:.0%} of the time each."]
     with reporting(progress, "Decoding") as report:
-        rows = core.posterior(code._native, evidence, chances, literal, False, thread_count(threads), report)
-    return [_decoding(row, given, expected, noise, notes) for row in rows]
+        settings = *noise_arguments(noise), weighing.chances, weighing.confidence
+        rows = core.posterior(code._native, levels, *settings, threads, report)
+    noise = noise or Noise()
+    model = "a confusion matrix" if noise._rows else f"noise of {noise.up:g} up and {noise.down:g} down"
+    return [weighing.decoding(row, model, notes + _failure(row), noise=noise) for row in rows]
 
 
-def _decoding(
-    row: tuple[Any, ...],
-    prior: float | NDArray[np.float64] | None,
-    expected: float,
-    noise: Noise | None,
-    common_notes: tuple[str, ...],
-) -> Decoding:
-    fit, probabilities, positives, retest, suspects, unseen, unexplored, prevalence = row
-    notes = list(common_notes)
-    if prior is None:
-        prior = prevalence
-        notes.insert(0, f"No prior was given, so the results were used to estimate a prevalence of {prevalence:.2g}.")
-    elif _far_above(found := float(probabilities.sum()), expected):
-        notes.append(
-            f"The results point to about {found:.0f} positives where the prior expects {expected:.2g}. "
-            "Check the prior: one that is too low makes the answer look surer than it is."
-        )
-    if fit in _FIT_NOTES:
-        notes.append(_FIT_NOTES[fit])
-    elif len(retest) > unseen and unexplored > 0.05:
-        notes.append("More sets may explain the results than could be weighed, so the probabilities are approximate.")
-    notes += unseen_note(unseen)
-    status: Status = "inconsistent" if fit == "impossible" else "ambiguous" if retest or fit != "found" else "likely"
-    return Decoding(status, positives, retest, suspects, probabilities, "posterior", prior, noise, tuple(notes))
+def _failure(row: core.Posterior) -> list[str]:
+    return [] if row.explained else [_IMPOSSIBLE if row.status == "inconsistent" else _NOT_FOUND]
 
 
 def _far_above(count: float, mean: float) -> bool:

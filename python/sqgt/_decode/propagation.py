@@ -1,16 +1,17 @@
 """Belief propagation: the chance that each sample is positive."""
 
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from sqgt._core import propagation as core
 from sqgt._core.model import Evidence
-from sqgt._decode.arguments import checked_prior, checked_results, evidence_of
+from sqgt._decode.arguments import PoolValues, Prior, checked_prior, checked_results, evidence_of
 from sqgt._model.code import Code
 from sqgt._model.noise import Noise
+from sqgt._model.values import ArrayRecord
 from sqgt._runtime.checks import one_of, real, whole
 from sqgt._runtime.progress import Progress, reporting, thread_count
 
@@ -22,7 +23,7 @@ _TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Posterior:
+class Posterior(ArrayRecord):
     """What belief propagation found. For a batch, each field has a row for each row of results.
 
     `probabilities` holds the chance that each sample is positive. `converged` is false if the messages had not
@@ -32,11 +33,6 @@ class Posterior:
     probabilities: NDArray[np.float64]
     converged: bool | NDArray[np.bool_]
     iterations: int | NDArray[np.uint32]
-
-    def __post_init__(self) -> None:
-        for value in self.probabilities, self.converged, self.iterations:
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
 
     def positives(self, d: int | None = None) -> tuple[int, ...] | list[tuple[int, ...]]:
         """The samples more likely positive than not or, given `d`, the `d` most likely. A batch gives a list.
@@ -55,15 +51,12 @@ class Posterior:
             named = list(map(tuple, np.sort(likeliest, axis=1).tolist()))
         return named[0] if self.probabilities.ndim == 1 else named
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.probabilities, self.converged, self.iterations)
-
 
 def belief_propagation(
     code: Code,
-    results: ArrayLike,
+    results: PoolValues,
     *,
-    prior: ArrayLike,
+    prior: Prior,
     noise: Noise | None = None,
     iterations: int = _ITERATIONS,
     tolerance: float = _TOLERANCE,
@@ -108,7 +101,7 @@ def propagate(
     code: Code,
     evidence: Evidence,
     *,
-    prior: ArrayLike,
+    prior: Prior,
     iterations: int = _ITERATIONS,
     tolerance: float = _TOLERANCE,
     schedule: Schedule = "sequential",
@@ -123,7 +116,7 @@ def propagate(
         probabilities, converged, passes = core.propagate(
             code._native,
             evidence,
-            priors[:1] if np.ndim(prior) == 0 else priors,
+            priors,
             whole("iterations", iterations, 1, _MAX_ITERATIONS),
             real("tolerance", tolerance),
             one_of("schedule", schedule, ("sequential", "flooding")) == "flooding",

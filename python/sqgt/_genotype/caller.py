@@ -1,114 +1,175 @@
-"""Decodes batches of sites, and tells when carriers of one copy do not explain them."""
+"""Decodes a block of sites, and tells when a few carriers do not explain one."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from sqgt._decode import Decoding, decode_evidence
-from sqgt._genotype.reads import Floats, ReadModel
+from sqgt._core import decode as core
+from sqgt._genotype.background import Background, Floats, background_of
+from sqgt._genotype.copies import chances_of_copies
 from sqgt._genotype.site_call import Flag, SiteCall
+from sqgt._genotype.visibility import Visibility
 from sqgt._model.code import Code
-from sqgt._model.quantizer import Quantizer
+from sqgt._model.values import FrozenDict
 
-_MOST_AMOUNT = 32_767
-_MOST_CELLS = 2**20  # likelihoods or probabilities in one batch
-_MOST_CELLS_A_SITE = 10**7
-_MOST_SITES = 1024
-_HOMOZYGOUS_SHARE = 0.02  # of carriers, before the reads are seen; well above random mating, to be cautious
+_MOST_CELLS = 2**18  # entries of the design, times the sites that are decoded at once
+_PIPETTING = 0.15  # how much a carrier's share differs from pool to pool
 _SUSPECT_RATE = 0.003  # of pools, when the model is right
 _MISFIT_CHANCE = 1e-3
+_LEAST_DNA, _MOST_DNA = 0.35, 1.75  # times its share; beyond these, a sample is no plain carrier
+_BEST_QUALITY = 40
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The checked arguments of `genotype`. The concentrations have a median of 1."""
+
+    error: float | None
+    dispersion: float | None
+    ploidy: int
+    max_carriers: int
+    concentrations: Floats
+
+
+class _Carrier(NamedTuple):
+    sample: int
+    chance: float
+    log_copies: float
+    sd: float
+
+
+@dataclass
+class _Site:
+    """What is known of a site before the copies of its carriers are settled."""
+
+    missing: tuple[int, ...]
+    copies: float | None
+    error: float
+    dispersion: float
+    qualities: bytes
+    flag: Flag | None = None
+    retest: set[int] = field(default_factory=set)
+    suspects: tuple[int, ...] = ()
+    carriers: list[_Carrier] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
 
 
 class Caller:
-    """Genotypes with one code and one model.
+    """Genotypes with one code and one model."""
 
-    The decoder sees each sample twice: once with one copy of the allele, and once with two. Without the second, it
-    would explain a homozygote's surplus reads by naming innocent samples.
-    """
-
-    def __init__(self, code: Code, error: float, dispersion: float, ploidy: int, max_carriers: int) -> None:
-        from scipy.sparse import hstack
+    def __init__(self, code: Code, settings: Settings, threads: int) -> None:
         from scipy.special import bdtrc
 
-        amounts = code.to_sparse()
-        amounts.data //= max(np.gcd.reduce(amounts.data), 1)
-        if amounts.data.max(initial=0) > _MOST_AMOUNT:
-            raise ValueError(f"genotyping takes amounts up to {_MOST_AMOUNT:,}. Use a design with smaller amounts.")
-        self._pools, self._samples = code.shape
-        self._ploidy = ploidy
-        self._max_carriers = max_carriers
-        self._model = ReadModel(ploidy * amounts.sum(axis=1, dtype=np.float64), error, dispersion)
-        self._doses = Code(hstack([amounts, 2 * amounts]) if ploidy > 1 else amounts, Quantizer.adder())
-        self._everyone = tuple(range(self._samples))
-        self._most_suspects = int(
-            np.argmax(bdtrc(np.arange(self._pools + 1), self._pools, _SUSPECT_RATE) < _MISFIT_CHANCE)
-        )
+        self._code, self._settings, self._threads = code, settings, threads
+        pools, samples = code.shape
+        starts, members, amounts = code._native.by_sample()
+        dna = amounts * np.repeat(settings.concentrations, np.diff(starts).astype(np.intp))
+        self._capacities = settings.ploidy * np.bincount(members, dna, pools).astype(np.float64)
+        self._one_copy = 1 / (settings.ploidy * np.maximum(np.bincount(members, minlength=pools), 1))
+        self._visibility = Visibility(code, dna / self._capacities[members])
+        self._batch_size = max(1, _MOST_CELLS // max(len(members), samples))
+        self._most_suspects = int(np.argmax(bdtrc(np.arange(pools + 1), pools, _SUSPECT_RATE) < _MISFIT_CHANCE))
 
-    @property
-    def batch_size(self) -> int:
-        """How many sites to give to `call` at once."""
-        return max(1, min(_MOST_SITES, _MOST_CELLS // max(self._doses.shape)))
-
-    def call(self, alt: Floats, depth: Floats, threads: int | None) -> list[SiteCall]:
-        """A call for each row. The depth is 0 where a pool is missing."""
-        usable = (depth > 0) & (self._model.capacities > 0)
+    def call(self, alt: Floats, depth: Floats, advance: Callable[[int], object]) -> list[SiteCall]:
+        """A call for each row. The depth is 0 where a pool is missing. `advance` hears of the rows that are decoded."""
+        settings = self._settings
+        usable = (depth > 0) & (self._capacities > 0)
         alt, depth = alt * usable, depth * usable
+        background = background_of(alt, depth, self._one_copy, settings.error, settings.dispersion)
+        sites: list[_Site] = []
+        for first in range(0, len(alt), self._batch_size):
+            rows = slice(first, first + self._batch_size)
+            sites += self._decode(alt[rows], depth[rows], Background._make(values[rows] for values in background))
+            advance(len(sites))
+        found = [(each.log_copies, each.sd, not (site.flag or site.retest)) for site in sites for each in site.carriers]
+        log_copies, sd, clean = np.array(found).reshape(-1, 3).T
+        chances = chances_of_copies(log_copies, sd, clean, settings.ploidy)
+        best = iter(zip((chances.argmax(axis=1) + 1).tolist(), chances.max(axis=1).tolist(), strict=True))
+        return [_conclude(site, [next(best) for _ in site.carriers]) for site in sites]
+
+    def _decode(self, alt: Floats, depth: Floats, background: Background) -> list[_Site]:
+        settings, samples = self._settings, self._code.shape[1]
+        error, dispersion, uneven = background
         seen, reads = alt.sum(axis=1), depth.sum(axis=1)
-        copies = self._copies(seen, reads)
-        common = self._copies(seen - 2 * np.sqrt(seen), reads) > self._max_carriers + 0.5
-        # The prior of a site expects about as many carriers as its reads show. Few values keep the batches large.
-        expected = 2 ** np.round(np.log2(np.clip(copies, 1, self._max_carriers)))
-        decodings: dict[int, Decoding] = {}
-        wanted = ~common & (reads > 0)
-        for count in np.unique(expected[wanted]):
-            for rows in self._parts(np.flatnonzero(wanted & (expected == count)), alt, depth):
-                evidence = self._model.evidence(alt[rows], depth[rows])
-                decoded = decode_evidence(self._doses, evidence, prior=self._prior(count), threads=threads)
-                decodings.update(zip(rows.tolist(), decoded, strict=True))
+        copies = self._copies(seen, reads, error)
+        common = self._copies(seen - 2 * np.sqrt(seen), reads, error) > settings.max_carriers + 0.5
+        hidden = self._visibility.hidden(depth, error, dispersion)
+        at = np.flatnonzero(~common & ~hidden.all(axis=1))
+        # The prior of a site expects about as many carriers as its reads show, and at least one.
+        prior = np.minimum(np.clip(copies[at], 1, settings.max_carriers) / samples, 0.25)
+        model = error[at], dispersion[at], prior, self._capacities, settings.concentrations, _PIPETTING
+        rows = core.carriers(self._code._native, alt[at], depth[at], *model, self._threads)
+        decoded = dict(zip(at.tolist(), rows, strict=True))
+        chances = np.ones(hidden.shape)
+        chances[at] = np.reshape([row.probabilities for row in rows], (-1, samples))
+        qualities = (-10 * np.log10(np.maximum(chances, 1e-9))).clip(0, _BEST_QUALITY).astype(np.uint8)
+        any_missing, any_hidden = np.any(depth == 0, axis=1), np.any(hidden, axis=1)
 
-        calls = []
-        for row, gaps in enumerate(np.count_nonzero(~usable, axis=1).tolist()):
-            missing = tuple(np.flatnonzero(~usable[row]).tolist()) if gaps else ()
-            if row in decodings:
-                calls.append(self._interpret(decodings[row], missing, float(copies[row])))
-            elif common[row]:
-                calls.append(SiteCall("inconsistent", (), (), "common", (), missing, float(copies[row])))
-            else:
-                calls.append(SiteCall("ambiguous", (), self._everyone, None, (), missing, None))
-        return calls
+        sites = []
+        for row in range(len(alt)):
+            missing = tuple(np.flatnonzero(depth[row] == 0).tolist()) if any_missing[row] else ()
+            count = copies.item(row) if reads[row] else None
+            site = _Site(missing, count, error.item(row), dispersion.item(row), qualities[row].tobytes())
+            sites.append(site)
+            if common[row]:
+                site.flag = "common"
+            elif row in decoded:
+                self._adopt(decoded[row], uneven[row], site)
+            if any_hidden[row] and not site.flag:
+                site.retest.update(np.flatnonzero(hidden[row]).tolist())
+            if site.retest and not site.flag:
+                site.notes = self._visibility.advice(depth[row], site.error, site.dispersion, any_hidden[row])
+        return sites
 
-    def _copies(self, seen: Floats, reads: Floats) -> Floats:
-        return self._ploidy * self._samples * self._model.share(seen / np.maximum(reads, 1))
+    def _adopt(self, decoding: core.Carriers, uneven: bool, site: _Site) -> None:
+        site.suspects, site.retest = tuple(decoding.suspect_pools), set(decoding.retest)
+        chances, too_much = decoding.probabilities, False
+        for sample, log_copies, sd in zip(decoding.carriers, decoding.log_copies, decoding.log_copies_sd, strict=True):
+            too_much |= log_copies > math.log(_MOST_DNA * self._settings.ploidy)
+            if log_copies < math.log(_LEAST_DNA):
+                site.retest.add(sample)
+            elif sample not in site.retest:
+                site.carriers.append(_Carrier(sample, chances.item(sample), log_copies, sd))
+        if too_much or len(site.suspects) > self._most_suspects or (uneven and (site.carriers or site.retest)):
+            site.flag = "misfit"
 
-    def _prior(self, carriers: float) -> Floats:
-        single = min(carriers / self._samples, 0.25)
-        chances = [single, _HOMOZYGOUS_SHARE * single + single**2 / 4]
-        return np.repeat(chances[: self._ploidy], self._samples)
+    def _copies(self, seen: Floats, reads: Floats, error: Floats) -> Floats:
+        share = np.clip((seen / np.maximum(reads, 1) - error) / (1 - 2 * error), 0, 1)
+        return self._settings.ploidy * self._code.shape[1] * share
 
-    def _parts(self, rows: NDArray[np.intp], alt: Floats, depth: Floats) -> Iterator[NDArray[np.intp]]:
-        """The rows in runs whose tables fit in memory."""
-        cells = self._model.table_sizes(alt[rows], depth[rows]).sum(axis=1)
-        if cells.max() > _MOST_CELLS_A_SITE:
-            raise ValueError(
-                f"a site has {cells.max():,} sums to weigh, and the limit is {_MOST_CELLS_A_SITE:,}. "
-                "Use a design with smaller amounts or pools."
-            )
-        yield from np.split(rows, 1 + np.flatnonzero(np.diff(np.cumsum(cells) // _MOST_CELLS)))
 
-    def _interpret(self, decoding: Decoding, missing: tuple[int, ...], copies: float) -> SiteCall:
-        retest = {column % self._samples for column in decoding.retest}
-        called = {column % self._samples for column in decoding.positives}
-        flag: Flag | None = None
-        if decoding.status == "inconsistent" or len(decoding.suspect_pools) > self._most_suspects:
-            flag = "misfit"
-        elif decoding.probabilities[self._samples :].max(initial=0) > 0.5:
-            flag = "homozygote"
-        if flag:
-            return SiteCall(
-                "inconsistent", (), tuple(sorted(retest | called)), flag, decoding.suspect_pools, missing, copies
-            )
-        carriers = tuple(sorted(called - retest))
-        if decoding.status == "likely":
-            return SiteCall("likely", carriers, (), None, decoding.suspect_pools, missing, copies)
-        return SiteCall("ambiguous", carriers, tuple(sorted(retest)), None, decoding.suspect_pools, missing, copies)
+def _conclude(site: _Site, copies: list[tuple[int, float]]) -> SiteCall:
+    """`copies` has the likeliest number for each of the site's carriers, and its chance."""
+    flag, retest, genotypes, qualities = site.flag, site.retest, {}, bytearray(site.qualities)
+    for carrier, (count, sureness) in zip(site.carriers, copies, strict=True):
+        if carrier.sample in retest:
+            continue
+        genotypes[carrier.sample] = count
+        qualities[carrier.sample] = min(_BEST_QUALITY, int(-10 * math.log10(1 - carrier.chance * sureness + 1e-9)))
+        if sureness < core.CONFIDENCE:
+            retest.add(carrier.sample)
+    if flag is None and max(genotypes.values(), default=1) > 1:
+        flag = "homozygote"
+    if flag:
+        retest.update(carrier.sample for carrier in site.carriers)
+    if flag in ("misfit", "common"):
+        genotypes, qualities = {}, bytearray(len(qualities))
+    for sample in retest.difference(genotypes):
+        qualities[sample] = 0
+    return SiteCall(
+        "inconsistent" if flag else "ambiguous" if retest else "likely",
+        tuple(sample for sample in genotypes if sample not in retest),
+        tuple(sorted(retest)),
+        flag,
+        site.suspects,
+        site.missing,
+        site.copies,
+        FrozenDict(genotypes),
+        bytes(qualities),
+        site.error,
+        site.dispersion,
+        site.notes,
+    )

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 import sqgt._saving as saving
 from sqgt._core import model as core
+from sqgt._model.alignment import is_pandas, labelled_matrix
 from sqgt._model.amounts import native_code
 from sqgt._model.guarantee import Guarantee
 from sqgt._model.labels import checked_labels, numbered
@@ -44,8 +45,8 @@ class OwnDecoder(Protocol):
 class Code:
     """A matrix of pools by samples, and the quantizer that reads its pools. Immutable.
 
-    `matrix` holds whole amounts from 0 to 65,535, as an array, nested lists or a SciPy sparse matrix.
-    `samples` and `pools` are labels, by default "1", "2" and so on.
+    `matrix` holds whole amounts from 0 to 65,535, as an array, nested lists, a SciPy sparse matrix or a DataFrame.
+    `samples` and `pools` are labels: by default those of the DataFrame, or else "1", "2" and so on.
 
     >>> code = Code([[1, 0, 2], [0, 3, 1]], Quantizer([2, 3]))
     >>> code.syndrome([0, 2]).tolist()
@@ -66,6 +67,8 @@ class Code:
         samples: Labels = None,
         pools: Labels = None,
     ) -> None:
+        if is_pandas(matrix):
+            matrix, samples, pools = labelled_matrix(matrix, samples, pools)
         native = native_code(matrix, instance("quantizer", quantizer, Quantizer)._native)
         self.__dict__.update(quantizer=quantizer, _native=native)
         self._label(samples, pools)

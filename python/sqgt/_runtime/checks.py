@@ -3,6 +3,7 @@
 import numbers
 import operator
 import reprlib
+import sys
 from collections.abc import Collection
 from typing import Any, TypeVar
 
@@ -61,7 +62,11 @@ def numeric_array(name: str, values: Any) -> NDArray[Any]:
         array = np.asarray(values)
     except ValueError:
         raise ValueError(f"{name} has rows of different lengths. Give every row the same length.") from None
-    if array.dtype.kind == "O" and all(item is None or isinstance(item, numbers.Real) for item in array.flat):
+    if array.dtype.kind == "O" and (pandas := sys.modules.get("pandas")):
+        array = np.where(pandas.isna(array), None, array)  # type: ignore[call-overload]
+    if array.dtype.kind == "O" and all(
+        item is None or isinstance(item, numbers.Real | np.bool_) for item in array.flat
+    ):
         try:
             return array.astype(np.float64)
         except OverflowError:

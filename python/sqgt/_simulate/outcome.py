@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from sqgt._model.assay import Assay
 from sqgt._model.noise import Noise
 
 
@@ -48,3 +49,5 @@ class Simulation:
     trials: int
     method: str = "posterior"
     """How the results were decoded: "exact" or "posterior"."""
+    assay: Assay | None = None
+    """What the readings were drawn from, if they were graded."""

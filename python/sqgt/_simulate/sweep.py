@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 from typing import Any, Literal, TypeVar
@@ -12,12 +13,14 @@ import numpy as np
 
 from sqgt._decode.arguments import evidence_of
 from sqgt._decode.methods import Method
+from sqgt._model.assay import Assay
 from sqgt._model.code import Code
 from sqgt._model.noise import Noise
 from sqgt._runtime.checks import instance, one_of, probability, whole
 from sqgt._runtime.executors import run_tasks
 from sqgt._runtime.progress import Progress, reporting, thread_count
 from sqgt._simulate.outcome import Simulation
+from sqgt._simulate.readings import completed
 from sqgt._simulate.tally import Tally
 from sqgt._simulate.trials import Batch, Scenario, run_batch
 
@@ -36,6 +39,7 @@ def simulate(
     *,
     prevalence: float | Iterable[float] | None = None,
     noise: Noise | Iterable[Noise | None] | None = None,
+    assay: Assay | None = None,
     method: Method = "auto",
     trials: int = 1000,
     seed: int = 0,
@@ -51,6 +55,9 @@ def simulate(
     otherwise "posterior", with the true prevalence and noise. An `executor` runs the trials elsewhere, with `threads`
     for each task (by default one). A seed gives the same figures however the work is spread.
 
+    With an `assay`, its readings are drawn and decoded. What it leaves open is drawn at usual values, which
+    `Simulation.assay` shows and the decoder is not told. A positive that is too weak to be seen counts as missed.
+
     >>> from sqgt import Quantizer
     >>> code = Code([[1, 2, 4, 0, 0, 0], [0, 0, 0, 1, 2, 4]], Quantizer.adder())
     >>> print(f"{simulate(code, 2, trials=100).exact_recovery:.1%}")
@@ -60,6 +67,10 @@ def simulate(
     """
     instance("code", code, Code)
     scenarios = _scenarios(code, d, prevalence, noise, one_of("method", method, ("auto", "exact", "posterior")))
+    if assay is not None:
+        if noise is not None or method == "exact":
+            raise ValueError("an assay has a noise of its own, and needs the posterior. Leave out noise and method.")
+        scenarios = [replace(each, method="posterior", assay=instance("assay", assay, Assay)) for each in scenarios]
     trials, seed = whole("trials", trials, 1, _MAX_TRIALS), whole("seed", seed)
     thread_count(threads)
 
@@ -92,7 +103,9 @@ def _run(
 
 def _summary(code: Code, scenario: Scenario, trials: int, tallies: dict[str, Tally]) -> Simulation:
     figures = {name: tally.estimate(code.shape[1] if name == "retests" else 1) for name, tally in tallies.items()}
-    return Simulation(**{**figures, **vars(scenario)}, trials=trials)
+    return Simulation(
+        **{**figures, **vars(scenario), "assay": scenario.assay and completed(scenario.assay)}, trials=trials
+    )
 
 
 def _is_sweep(value: object) -> bool:

@@ -7,8 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._decode import Decoding, decode
+from sqgt._model.assay import Assay
 from sqgt._model.code import Code
 from sqgt._model.noise import Noise
+from sqgt._simulate.readings import completed, draw_readings
 from sqgt._simulate.tally import Tally
 
 Positives = NDArray[np.int64]
@@ -22,6 +24,7 @@ class Scenario:
     prevalence: float | None
     noise: Noise | None
     method: Literal["exact", "posterior"]
+    assay: Assay | None = None
 
 
 @dataclass(frozen=True)
@@ -43,8 +46,12 @@ def run_batch(code: Code, threads: int | None, batch: Batch) -> dict[str, Tally]
     else:
         counts = rng.binomial(samples, scenario.prevalence, batch.trials)
     truths = [rng.choice(samples, count, replace=False) for count in counts]
-    levels = code.syndromes(truths, threads=threads).astype(np.int64)
-    results = levels if scenario.noise is None else misread(levels, code.quantizer.levels, scenario.noise, rng)
+    results: NDArray[Any]
+    if scenario.assay is None:
+        levels = code.syndromes(truths, threads=threads).astype(np.int64)
+        results = levels if scenario.noise is None else misread(levels, code.quantizer.levels, scenario.noise, rng)
+    else:
+        results = draw_readings(code, truths, completed(scenario.assay), rng)
     decodings: Any = decode(code, results, threads=threads, **_model(code, scenario))
     return _score(truths, decodings, samples)
 
@@ -70,7 +77,11 @@ def _model(code: Code, scenario: Scenario) -> dict[str, Any]:
     samples = code.shape[1]
     prior = (scenario.prevalence or 0.0) if scenario.d is None else scenario.d / samples
     # A prior of 0 or 1 would hand the decoder the answer.
-    return {"prior": prior if 0 < prior < 1 else abs(prior - 0.5 / samples), "noise": scenario.noise}
+    return {
+        "prior": prior if 0 < prior < 1 else abs(prior - 0.5 / samples),
+        "noise": scenario.noise,
+        "assay": scenario.assay,
+    }
 
 
 def _score(truths: list[Positives], decodings: list[Decoding], samples: int) -> dict[str, Tally]:

@@ -5,6 +5,7 @@ import sys as _sys
 from sqgt.io._designs.loading import load
 from sqgt.io._designs.samples import read_samples
 from sqgt.io._reports.calls import write_calls
+from sqgt.io._reports.genotypes import write_genotypes
 from sqgt.io._reports.worklist import Transfer, worklist, write_worklist
 from sqgt.io._results import Results, read_results
 from sqgt.io._variants.vcf import AlleleCounts, Site, read_vcf
@@ -24,5 +25,6 @@ __all__ = [
     "read_vcf",
     "worklist",
     "write_calls",
+    "write_genotypes",
     "write_worklist",
 ]

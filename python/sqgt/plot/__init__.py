@@ -7,6 +7,7 @@ from sqgt.plot._design import design
 from sqgt.plot._figure import save
 from sqgt.plot._plates import plate_map, sample_map
 from sqgt.plot._posterior import posterior
+from sqgt.plot._readings import readings
 from sqgt.plot._simulation import simulation
 
-__all__ = ["design", "plate_map", "posterior", "sample_map", "save", "simulation"]
+__all__ = ["design", "plate_map", "posterior", "readings", "sample_map", "save", "simulation"]

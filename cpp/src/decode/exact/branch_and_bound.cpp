@@ -34,7 +34,7 @@ struct Pool {
 /// Trying each such sample, and barring it from the later tries, splits the sets without overlap.
 class BranchAndBound {
  public:
-  BranchAndBound(const Code& code, std::span<const Index> candidates, const SearchLimits& limits, Runner& runner,
+  BranchAndBound(const Code& code, std::span<const Index> candidates, SearchLimits& limits, Runner& runner,
                  const Explained& explained)
       : code_(code),
         candidates_(candidates),
@@ -44,10 +44,13 @@ class BranchAndBound {
         words_((candidates.size() + kWordBits - 1) / kWordBits),
         pool_at_(code.pools()) {}
 
+  [[nodiscard]] std::uint64_t steps() const { return steps_; }
+
   bool run(std::span<const Window> windows) {
     const std::size_t masks = choose_pools(windows);
     const std::size_t d = std::min(limits_.d, candidates_.size());
-    limits_.e = std::min(limits_.e, pools_.size());
+    e_ = std::min(limits_.e, pools_.size());
+    steps_ = windows.size() + code_.entries() * candidates_.size() / code_.samples();
     if (out_of_reach(count_wrong(), d)) return true;
     if (masks * words_ > kMaxMaskWords) return false;
     fill_masks(masks);
@@ -138,7 +141,7 @@ class BranchAndBound {
   }
 
   [[nodiscard]] bool out_of_reach(Wrong wrong, std::size_t left) const {
-    return wrong.overfull > limits_.e || wrong.overfull + wrong.lacking > limits_.e + left * most_helped_;
+    return wrong.overfull > e_ || wrong.overfull + wrong.lacking > e_ + left * most_helped_;
   }
 
   /// Drops the candidates that would make more than `slack` further pools wrong. Returns whether any is left.
@@ -219,11 +222,11 @@ class BranchAndBound {
     }
     const Wrong wrong = count_wrong();
     const std::size_t missed = wrong.overfull + wrong.lacking;
-    stopped_ = steps_ > limits_.steps || (missed <= limits_.e && !explained_(chosen_, missed));
+    stopped_ = steps_ > limits_.steps || (missed <= e_ && !explained_(chosen_, missed));
     if (stopped_ || left == 0 || out_of_reach(wrong, left)) return;
 
     Frame& frame = frames_[chosen_.size()];
-    const std::size_t slack = limits_.e - wrong.overfull;
+    const std::size_t slack = e_ - wrong.overfull;
     if (!narrow(frame.open, left, slack)) return;
     while (!stopped_ && choose_tries(frame, left, slack)) {
       stopped_ = chosen_.size() == kMaxDepth;
@@ -239,9 +242,10 @@ class BranchAndBound {
 
   const Code& code_;
   std::span<const Index> candidates_;
-  SearchLimits limits_;
+  SearchLimits& limits_;
   Runner& runner_;
   const Explained& explained_;
+  std::size_t e_ = 0;
   std::size_t words_;
   std::vector<Index> pool_at_;
   std::vector<Pool> pools_;
@@ -258,8 +262,11 @@ class BranchAndBound {
 }  // namespace
 
 bool search_sets(const Code& code, std::span<const Window> windows, std::span<const Index> candidates,
-                 const SearchLimits& limits, Runner& runner, const Explained& explained) {
-  return BranchAndBound(code, candidates, limits, runner, explained).run(windows);
+                 SearchLimits& limits, Runner& runner, const Explained& explained) {
+  BranchAndBound search(code, candidates, limits, runner, explained);
+  const bool complete = search.run(windows);
+  limits.steps -= std::min(limits.steps, search.steps());
+  return complete;
 }
 
 }  // namespace sqgt::detail::decoding

@@ -20,7 +20,7 @@ struct Window {
 struct SearchLimits {
   std::size_t d;
   std::size_t e;
-  std::uint64_t steps;
+  std::uint64_t steps;  ///< The search uses these up.
 };
 
 /// Receives a set, in no order, and its number of wrong pools. Returns whether to go on.
@@ -28,6 +28,6 @@ using Explained = std::function<bool(std::span<const Index> set, std::size_t wro
 
 /// Reports, once each, the sets of at most `d` candidates that miss at most `e` windows. Returns whether it met all.
 bool search_sets(const Code& code, std::span<const Window> windows, std::span<const Index> candidates,
-                 const SearchLimits& limits, Runner& runner, const Explained& explained);
+                 SearchLimits& limits, Runner& runner, const Explained& explained);
 
 }  // namespace sqgt::detail::decoding

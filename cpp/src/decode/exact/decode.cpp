@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "decode/exact/branch_and_bound.hpp"
+#include "decode/exact/confirm.hpp"
 #include "decode/sums.hpp"
 #include "runtime/require.hpp"
 
@@ -15,39 +15,6 @@ using detail::require;
 
 constexpr std::uint64_t kMaxExplanations = 100'000;
 constexpr double kUnknownShare = 0.5;
-
-/// One row of results, and what it says of each sample alone.
-struct Reading {
-  std::vector<Window> windows;
-  std::size_t missing = 0;
-  std::vector<Index> candidates;  // the samples that overfill at most e pools
-  std::vector<Index> unseen;      // the samples in no usable pool
-};
-
-/// Choosing the candidates is the whole of the paper's decoder for disjunct codes.
-Reading read(const Code& code, std::span<const Level> results, std::size_t e) {
-  Reading reading;
-  reading.windows.resize(code.pools());
-  std::vector<std::uint8_t> usable(code.pools());
-  for (Index pool = 0; pool < code.pools(); ++pool) {
-    reading.missing += results[pool] == kMissing;
-    if (results[pool] == kMissing) continue;
-    const Window window{code.quantizer().least_sum(results[pool]), code.quantizer().least_sum(results[pool] + 1) - 1};
-    reading.windows[pool] = window;
-    usable[pool] = code.quantizer().level(full_sum(code, pool)) > 0;
-  }
-  for (Index sample = 0; sample < code.samples(); ++sample) {
-    const Line line = code.by_sample()[sample];
-    std::size_t overfilled = 0;
-    bool seen = false;
-    for (std::size_t at = 0; at < line.size() && overfilled <= e; ++at) {
-      overfilled += line.amounts[at] > reading.windows[line.indices[at]].high;
-      seen |= usable[line.indices[at]] != 0;
-    }
-    if (overfilled <= e) (seen ? reading.candidates : reading.unseen).push_back(sample);
-  }
-  return reading;
-}
 
 /// The sets that explain the results.
 struct Tally {
@@ -85,7 +52,7 @@ Tally tally_search(const Code& code, const Reading& reading, std::size_t d, cons
     unique = separable && wrong + reading.missing <= options.e;
     return !unique && tally.sets < kMaxExplanations;
   };
-  const SearchLimits limits{d, options.e, options.max_steps};
+  SearchLimits limits{d, options.e, options.max_steps};
   tally.complete = search_sets(code, reading.windows, reading.candidates, limits, runner, explained) || unique;
   return tally;
 }
@@ -149,6 +116,9 @@ std::vector<Decoding> decode_batch(const Code& code, std::span<const Level> resu
                             ? tally_disjunct(code, reading, d, options.e)
                             : tally_search(code, reading, d, options, runner);
     decodings[row] = conclude(code, reading, tally, options.min_d);
+    if (decodings[row].status == DecodeStatus::certain) {
+      find_confirmations(code, reading, d, decodings.size(), runner, decodings[row]);
+    }
     runner.advance();
   };
   runner.for_each(decodings.size(), 4.0 * static_cast<double>(decodings.size() * code.entries()), decode_row);

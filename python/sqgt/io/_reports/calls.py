@@ -38,12 +38,16 @@ def write_calls(path: FilePath, code: Code, decodings: Sequence[Decoding], batch
 
 
 def _rows(code: Code, decodings: Sequence[Decoding], batches: Sequence[str]) -> Iterator[list[object]]:
-    yield ["sample", "call", "probability", "status", "batch"]
+    yield ["sample", "call", "probability", "status", "batch", "confirm", "strength", "assumptions", "suspect_pools"]
     for batch, decoding in zip(batches, decodings, strict=True):
         chances = decoding.probabilities.tolist()
         if len(chances) != code.shape[1]:
             raise ValueError(f"a decoding has {len(chances)} samples but the code has {code.shape[1]}. Give its code.")
-        for sample, call, chance in zip(code.samples, calls_of(decoding), chances, strict=True):
+        confirm = set(decoding.confirm)
+        shared = decoding.assumptions, "; ".join(code.pools[pool] for pool in decoding.suspect_pools)
+        for sample, (label, call, chance) in enumerate(zip(code.samples, calls_of(decoding), chances, strict=True)):
             # Without an explanation of the results, a probability would only mislead.
             unknown = decoding.status == "inconsistent" or math.isnan(chance)
-            yield [sample, call, "" if unknown else round(chance, 6), decoding.status, batch]
+            strength = float(f"{decoding.strengths[sample]:.4g}") if sample in decoding.strengths else ""
+            row = label, call, "" if unknown else round(chance, 6), decoding.status, batch
+            yield [*row, "yes" if sample in confirm else "", strength, *shared]

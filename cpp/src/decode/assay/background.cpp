@@ -1,0 +1,93 @@
+#include "decode/assay/background.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "decode/posterior/fast_math.hpp"
+
+namespace sqgt::detail::decoding {
+namespace {
+
+constexpr std::size_t kLeastCluster = 3;
+constexpr double kClusterCost = 4;  // nats that a cluster must gain to be believed
+
+/// The standard deviation that rounding to the readings' last digit gives.
+double rounding_sd(std::span<const double> sorted) {
+  const double finest = std::max(sorted.back(), 1e-30) * 1e-7;
+  double digit = 1;
+  const auto is_multiple = [&](double value) { return std::abs(value / digit - std::round(value / digit)) < 1e-6; };
+  while (digit > finest && (digit > sorted.back() || !std::ranges::all_of(sorted, is_multiple))) digit /= 10;
+  return std::max(digit, finest) / std::sqrt(12.0);
+}
+
+struct Cluster {
+  Background background;
+  std::size_t size;
+};
+
+/// The likeliest split into a normal cluster of the lowest readings, and others that are even on a log scale above it.
+Cluster lowest_cluster(std::span<const double> sorted, std::optional<double> given, double least_sd) {
+  const auto count = static_cast<double>(sorted.size());
+  // The spread of the others, in natural logarithms, is not known; nor is it very small.
+  const auto log_density_above = [&](std::size_t first, double mean) {
+    const double width = std::max(4.0, std::log((sorted.back() - mean) / (sorted[first] - mean)));
+    const std::size_t stride = 1 + (sorted.size() - first) / 256;
+    double total = 0;
+    double terms = 0;
+    for (std::size_t at = first; at < sorted.size(); at += stride, ++terms)
+      total -= std::log((sorted[at] - mean) * width);
+    return total / terms * static_cast<double>(sorted.size() - first);
+  };
+  const double floor = given.value_or(0);
+  Cluster best{{floor, least_sd}, 0};
+  double best_fit = sorted.front() > floor ? log_density_above(0, floor) + kClusterCost : -HUGE_VAL;
+  double total = 0;
+  double squares = 0;
+  const double origin = given.value_or(sorted.front());
+  for (std::size_t size = 1; size <= sorted.size(); ++size) {
+    total += sorted[size - 1] - origin;
+    squares += (sorted[size - 1] - origin) * (sorted[size - 1] - origin);
+    const auto inside = static_cast<double>(size);
+    const double shift = given ? 0 : total / inside;
+    const double variance = std::max(squares / inside - shift * shift, 0.0);
+    const Background background{origin + shift, std::max(std::sqrt(variance * (1 + 2 / inside)), least_sd)};
+    const bool whole = size == sorted.size();
+    if (!whole && (sorted[size] == sorted[size - 1] || sorted[size] <= background.mean + 2 * background.sd)) continue;
+    if (size < kLeastCluster && sorted[size - 1] > floor) continue;
+    double fit = inside * (std::log(inside / count / (background.sd * kRootTwoPi)) -
+                           variance / (2 * background.sd * background.sd));
+    if (!whole) fit += log_density_above(size, background.mean) + (count - inside) * std::log(1 - inside / count);
+    if (fit > best_fit) {
+      best_fit = fit;
+      best = {background, size};
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+Background choose_background(std::span<const double> readings, std::optional<double> mean, std::optional<double> sd) {
+  std::vector<double> sorted;
+  std::ranges::copy_if(readings, std::back_inserter(sorted), [](double reading) { return !std::isnan(reading); });
+  if (sorted.empty()) return {mean.value_or(0), sd.value_or(1)};
+  std::ranges::sort(sorted);
+  const double least_sd = rounding_sd(sorted);
+  const auto [found, size] = lowest_cluster(sorted, std::nullopt, least_sd);
+  if (!mean) return {found.mean, std::max(sd.value_or(found.sd), least_sd)};
+
+  // Readings above a given background may be positives, so only the part of the cluster near or below it counts.
+  const bool near = size >= kLeastCluster && found.mean < *mean + 3 * std::max(found.sd, sd.value_or(0));
+  const double lowest = std::max(sorted.front() - *mean, 0.0);
+  Background chosen{*mean,
+                    sd.value_or(near ? std::hypot(found.sd, found.mean - *mean) : std::min(lowest / 8, *mean / 10))};
+  if (near && !sd && found.mean > *mean) chosen.sd = std::min(chosen.sd, std::max(*mean, 3 * least_sd));
+  chosen.sd = std::max(chosen.sd, least_sd);
+  const double error = 4 * found.sd / std::sqrt(static_cast<double>(std::max<std::size_t>(size, 1)));
+  const bool too_high = near && *mean > found.mean + error + std::max(found.sd, sd.value_or(0));
+  const bool too_narrow = near && sd && size >= 8 && found.sd > 2 * chosen.sd && found.mean < *mean + 3 * chosen.sd;
+  return too_high || too_narrow ? Background{found.mean, found.sd, true} : chosen;
+}
+
+}  // namespace sqgt::detail::decoding

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "decode/posterior/graph.hpp"
+#include "sqgt/posterior.hpp"
+
+namespace sqgt::detail::decoding {
+
+/// A pool is suspect if its result is this much less likely than it could be.
+inline constexpr double kSuspect = 0.01;
+inline constexpr double kSuspectCost = 4.6;  // the same in nats
+
+/// Refuses options that do not fit the code.
+void check(const Code& code, const PosteriorOptions& options);
+
+/// The prior of each sample, or nothing if it is to be estimated.
+std::vector<double> given_prior(const Code& code, const PosteriorOptions& options);
+
+/// The expected number of positives among the samples that may be set aside.
+inline double screening_budget(double confidence) { return 0.04 * (1 - confidence); }
+
+/// Joins the posteriors of the parts, and settles the status, the calls and the retests.
+PosteriorDecoding make_calls(Candidates candidates, std::span<const PartPosterior> parts, double confidence);
+
+/// Calls nobody: what the results point to is left to retest.
+void withdraw_calls(PosteriorDecoding& decoding, PosteriorStatus status);
+
+/// Calls `decode_row(row, poller)` for each row, in parallel.
+template <class Result, class DecodeRow>
+std::vector<Result> decode_rows(const Code& code, std::size_t rows, const RunOptions& run,
+                                const DecodeRow& decode_row) {
+  Runner runner(run);
+  std::vector<Result> results(rows);
+  runner.expect(rows);
+  const double nanoseconds = 100.0 * static_cast<double>(rows * (code.entries() + code.samples()));
+  runner.for_each(rows, nanoseconds, [&](std::size_t row, unsigned /*worker*/) {
+    Poller poller(runner);
+    results[row] = decode_row(row, poller);
+    runner.advance();
+  });
+  runner.report();
+  return results;
+}
+
+}  // namespace sqgt::detail::decoding

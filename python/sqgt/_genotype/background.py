@@ -1,0 +1,88 @@
+"""What pools without a carrier read: the sequencing error and its dispersion, site by site."""
+
+import warnings
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+_USUAL_ERROR = 0.002  # stands in where there are too few reads to tell
+_HIGHEST_USUAL_ERROR = 0.01
+_BORROWED_POOLS = 10  # what the other sites count for in a site's dispersion
+_CONTRADICTION = 3  # times
+
+
+class Background(NamedTuple):
+    """A value of each for each site."""
+
+    error: Floats
+    dispersion: Floats
+    uneven: NDArray[np.bool_]
+    """Several pools stand out but fall short of half a copy: the mark of an artefact."""
+
+
+def background_of(
+    alt: Floats, depth: Floats, one_copy: Floats, error: float | None, dispersion: float | None
+) -> Background:
+    """Estimates what is not given, and warns if what is given does not fit. The sites inform each other.
+
+    `depth` is 0 where a pool is missing, and `one_copy` is the share of each pool's reads that one copy makes.
+    """
+    found, reads = _estimate(alt, depth, one_copy)
+    telling = reads >= 10
+    if error is not None and telling.any():
+        _check("error", error, seen := float(np.median(found.error[telling])), seen / error)
+    if dispersion is not None and telling.any():
+        usual_depth = np.median(depth[telling].mean(axis=1))
+        seen = float(np.median(found.dispersion[telling]))
+        _check("dispersion", dispersion, seen, (1 + usual_depth * seen) / (1 + usual_depth * dispersion))
+    return found._replace(
+        error=found.error if error is None else np.full(len(alt), error),
+        dispersion=found.dispersion if dispersion is None else np.full(len(alt), dispersion),
+    )
+
+
+def _check(name: str, given: float, seen: float, ratio: float) -> None:
+    if not 1 / _CONTRADICTION <= ratio <= _CONTRADICTION:
+        effect = "false carriers may be named" if ratio > 1 else "carriers may be missed"
+        warnings.warn(
+            f"{name} is given as {given:g}, but the pools without carriers show about {seen:.2g}, so {effect}. "
+            "Leave it out to have it estimated.",
+            stacklevel=5,
+        )
+
+
+def _estimate(alt: Floats, depth: Floats, one_copy: Floats) -> tuple[Background, Floats]:
+    """Also returns the reads of the allele that each site's estimate rests on."""
+    read = depth > 0
+    rates = np.sort(np.where(read, alt / np.maximum(depth, 1), np.inf), axis=1)
+    quartile = np.take_along_axis(rates, read.sum(axis=1, keepdims=True) // 4, axis=1)[:, 0]
+    half_copy = float(np.median(one_copy)) / 2
+    usual = float(np.clip(np.median(quartile), _USUAL_ERROR / 10, _HIGHEST_USUAL_ERROR))
+    error, usual_dispersion = quartile, 0.0
+    for _ in range(4):
+        # A higher background could not be told from a carrier in every pool.
+        mean = np.minimum(error, highest := max(half_copy, 3 * usual))[:, None] * depth
+        reach = np.maximum(one_copy * depth / 2, 1 + 3.5 * np.sqrt(mean * (1 + depth * usual_dispersion)))
+        empty = alt <= mean + reach
+        counts, depths = alt * empty, depth * empty
+        reads, total = counts.sum(axis=1), depths.sum(axis=1)
+        usual = min(
+            _median((reads + 0.5) / (total + 0.5 / _USUAL_ERROR), total > 0, _USUAL_ERROR), _HIGHEST_USUAL_ERROR
+        )
+        error = np.clip((reads + 1) / (total + 1 / usual), 1e-9, highest)
+        surplus = ((counts - error[:, None] * depths) ** 2 - counts).sum(axis=1)
+        own = surplus / np.maximum((depths * (depths - 1)).sum(axis=1) * error, 1)
+        usual_dispersion = max(_median(own, reads >= 10, 0), 0)
+    pools = np.minimum((depths > 0).sum(axis=1), reads)
+    dispersion = (pools * own + _BORROWED_POOLS * usual_dispersion) / (pools + _BORROWED_POOLS)
+    beyond_chance = 3 + 5 * np.sqrt(mean * (1 + depth * usual_dispersion))
+    raised = empty & (alt > mean + np.maximum(one_copy * depth / 8, beyond_chance))
+    uneven = raised.sum(axis=1) >= np.maximum(3, read.sum(axis=1) / 16)
+    return Background(error, np.clip(dispersion, usual_dispersion, 0.5), uneven), reads
+
+
+def _median(values: Floats, chosen: NDArray[np.bool_], otherwise: float) -> float:
+    return float(np.median(values[chosen])) if chosen.any() else otherwise
