@@ -1,6 +1,8 @@
 """The `sqgt` command."""
 
+import os
 import sys
+import traceback
 import warnings
 from importlib import import_module
 from pathlib import Path
@@ -53,12 +55,32 @@ def build_app() -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run the command and exit: 0 done, 1 counterexample, 2 bad usage or input, 3 undecided."""
+    """Run the command and exit: 0 done, 1 counterexample, 2 bad usage, bad input or a failure, 3 undecided."""
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.showwarning = lambda message, *_, **__: warn(str(message))
         try:
-            build_app()(arguments, prog_name="sqgt")
+            _run(arguments)
+        except BrokenPipeError:
+            # The reader has left. Python would complain of that as it flushes what remains.
+            for stream in filter(None, (sys.__stdout__, sys.__stderr__)):
+                try:
+                    stream.flush()
+                except BrokenPipeError:
+                    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         except BAD_INPUT as error:
             complain(explain(error))
-            sys.exit(2)
+        except Exception:  # Left to Python, its status would be that of a counterexample.
+            traceback.print_exc()
+        sys.exit(2)
+
+
+def _run(arguments: list[str] | None) -> None:
+    try:
+        build_app()(arguments, prog_name="sqgt")
+    except SystemExit as stop:
+        # Typer and Rich both answer a closed pipe with status 1.
+        if isinstance(stop.__context__, BrokenPipeError):
+            raise stop.__context__ from None
+        sys.stdout.flush()
+        raise

@@ -11,7 +11,7 @@ from typing import Annotated, TypeVar
 import typer
 
 from sqgt import Noise, Quantizer
-from sqgt._runtime.files import is_stream
+from sqgt._runtime.files import check_not_read_only, is_stream
 
 T = TypeVar("T")
 
@@ -95,3 +95,5 @@ def check_output(path: Path, *inputs: Path | None) -> None:
         raise ValueError(f"cannot write {path}: the folder {path.parent} is read-only. Choose another.")
     if path.exists() and any(given and given.exists() and path.samefile(given) for given in inputs):
         raise ValueError(f"{path} is also an input, and would be overwritten. Give another output name.")
+    if not is_stream(path):
+        check_not_read_only(path)

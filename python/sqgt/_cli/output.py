@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 BAD_INPUT = (ValueError, TypeError, OSError, ImportError, MemoryError)
 
+_REMEDIES = {FileNotFoundError: "Check the path.", PermissionError: "Change its permissions, or name another file."}
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -30,12 +31,17 @@ def warn(text: str) -> None:
     print(printable(f"warning: {text}"), file=sys.stderr)
 
 
+def inform(text: str) -> None:
+    """How the input was taken, where nothing is in doubt."""
+    print(printable(f"note: {text}"), file=sys.stderr)
+
+
 def explain(error: BaseException) -> str:
     """An error as one message, without a traceback."""
     if isinstance(error, MemoryError):
         return "out of memory. Ask for a smaller job, or allow the process more memory."
     if isinstance(error, OSError) and error.filename is not None:
-        remedy = "Check the path." if isinstance(error, FileNotFoundError) else "Check the file and its disk."
+        remedy = _REMEDIES.get(type(error), "Check the file and its disk.")
         return f"{error.filename}: {error.strerror}. {remedy}"
     return str(error)
 

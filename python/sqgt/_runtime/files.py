@@ -1,9 +1,12 @@
 """Reads and writes whole files: within the size limit, and never half-written."""
 
 import csv
+import errno
 import io
 import os
+import re
 import shutil
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +17,11 @@ from sqgt._runtime.limits import MAX_FILE_BYTES
 FilePath = str | os.PathLike[str]
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
+# A spreadsheet that splits at semicolons or tabs ignores our quotes, and starts a cell after each of these.
+_INNER_FORMULA = re.compile(r"""([;\t\r\n])(?=[ '"]*[=+@-])""")
+_INNER_GUARD = re.compile(r"""([;\t\r\n])'(?=[ '"]*[=+@-])""")
+_DESCRIPTOR = re.compile(r"/(?:dev|proc/(\d+)(?:/task/\d+)?)/fd/(\d+)")
+_MOST_LINKS = 40
 
 
 def read_limited(path: FilePath) -> bytes:
@@ -28,18 +36,41 @@ def read_limited(path: FilePath) -> bytes:
     raise ValueError(f"{path} is larger than the limit of {MAX_FILE_BYTES >> 20} MiB. Check the file, or split it.")
 
 
+def _descriptor(path: FilePath) -> int | None:
+    """The open file of this process that a name such as /dev/stdout stands for."""
+    link = Path(path)
+    for _ in range(_MOST_LINKS):
+        link = Path(os.path.realpath(link.parent), link.name)
+        if (found := _DESCRIPTOR.fullmatch(str(link))) and found[1] in (None, str(os.getpid())):
+            return int(found[2]) if link.exists() else None
+        if not link.is_symlink():
+            break
+        link = link.parent / link.readlink()
+    return None
+
+
 def is_stream(path: FilePath) -> bool:
-    """Is this a device or a pipe, which is written in place rather than replaced?"""
-    return Path(path).is_char_device() or Path(path).is_fifo()
+    """Is this a device, a pipe or an open file, which is written in place rather than replaced?"""
+    return Path(path).is_char_device() or Path(path).is_fifo() or _descriptor(path) is not None
+
+
+def check_not_read_only(path: FilePath) -> None:
+    """Refuse a protected file. Replacing it would succeed, since that only needs the right to write in its folder."""
+    if Path(path).is_file() and not (os.access(path, os.W_OK) and Path(path).stat().st_mode & 0o222):
+        raise PermissionError(errno.EACCES, "the file is read-only", os.fspath(path))
 
 
 @contextmanager
 def replacing(path: FilePath) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete and on disk."""
     if is_stream(path):
-        with Path(path).open("wb") as stream:
+        sys.stdout.flush()
+        # Opening /dev/stdout anew would empty the file that the shell is appending to.
+        descriptor = _descriptor(path)
+        with Path(path).open("wb") if descriptor is None else os.fdopen(os.dup(descriptor), "wb") as stream:
             yield stream
         return
+    check_not_read_only(path)
     target = Path(path).resolve()
     temporary = target.with_name(f".sqgt-{os.urandom(8).hex()}.tmp")
     try:
@@ -73,10 +104,20 @@ def _needs_guard(label: str) -> bool:
 
 
 def as_text(label: str) -> str:
-    """Puts an apostrophe before a label that a spreadsheet would run as a formula."""
-    return f"'{label}" if _needs_guard(label) else label
+    """Puts an apostrophe before each part of a label that a spreadsheet could run as a formula."""
+    guarded = _INNER_FORMULA.sub(r"\1'", f"'{label}" if _needs_guard(label) else label)
+    # One more in front tells these inner apostrophes from those that a label has of its own.
+    return f"'{guarded}" if _INNER_FORMULA.search(label) else guarded
 
 
 def from_text(cell: str) -> str:
     """Undoes `as_text`."""
+    if cell.startswith("'") and _INNER_GUARD.search(cell):
+        label = _unguarded(_INNER_GUARD.sub(r"\1", cell[1:]))
+        if as_text(label) == cell:
+            return label
+    return _unguarded(cell)
+
+
+def _unguarded(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and _needs_guard(cell) else cell
