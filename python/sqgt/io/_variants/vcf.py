@@ -17,14 +17,12 @@ from sqgt._runtime.files import FilePath
 from sqgt.io._equality import equal_fields
 from sqgt.io._tables.cells import name_some, quote, quote_some
 from sqgt.io._tables.pool_names import PoolNames, pool_number
+from sqgt.io._variants.depths import UNKNOWN, Depths, place_of
+from sqgt.io._variants.intact import checked
 
 _MOST_COUNTS = 2**18  # in one batch
-# How the binary form writes "." and fills a list that is shorter than its neighbours.
-_MISSING, _END_OF_LIST = -(2**31), -(2**31) + 1
 # An overlapping deletion, and two spellings of "any other allele".
 _NOT_ALLELES = ("*", "<*>", "<NON_REF>")
-_BGZF_END = bytes.fromhex("1f8b08040000000000ff0600424302001b0003000000000000000000")
-_AD_HEADER = '##FORMAT=<ID=AD,Number=R,Type=Integer,Description="Reads of each allele">'
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,67 +63,48 @@ class AlleleCounts:
 
 
 def read_vcf(path: FilePath, code: Code) -> Iterator[AlleleCounts]:
-    """Read the AD field of a .vcf, .vcf.gz or .bcf file, in batches for `genotype`.
+    """Read the allele depths in a .vcf, .vcf.gz or .bcf file, in batches for `genotype`.
 
     The file's sample columns are the pools, matched by label. Each alternate allele is a site of its own. A pool is
-    missing at a site when its count for that allele or for the reference is ".", or when it has no column.
+    missing at a site when its count for that allele or for the reference is "." or faulty, or when it has no
+    column.
     """
     instance("code", code, Code)
     try:
-        with closing(_open(Path(path))) as file:
-            _check_header(file)
+        reader = _reader()
+        with checked(Path(path)) as whole, closing(_open(reader, whole)) as file:
             columns = _columns_of_pools(file.samples, code.pools)
-            alleles = _alleles(file)
+            depths = Depths(file, columns[columns >= 0])
+            alleles = _alleles(file, depths)
             while batch := list(islice(alleles, max(1, _MOST_COUNTS // max(len(file.samples), len(columns))))):
                 sites, ref, alt = zip(*batch, strict=True)
                 yield _counts(sites, np.array(ref), np.array(alt), columns)
+            depths.warn()
     except UnicodeDecodeError:
         raise ValueError(f"{path}: a name in it is not UTF-8, which VCF requires. Convert the file.") from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _open(path: Path) -> Any:
+def _reader() -> Any:
     try:
         from cyvcf2 import VCF
-    except ImportError:
-        raise ImportError("reading VCF files needs cyvcf2. Install it, or sqgt with its [vcf] extra.") from None
-    if not path.is_fifo():
-        _check_ending(path)
+    except Exception as error:  # A build for another NumPy raises ValueError.
+        if isinstance(error, ModuleNotFoundError) and error.name == "cyvcf2":
+            raise ImportError("reading VCF files needs cyvcf2. Install it, or sqgt with its [vcf] extra.") from None
+        raise ImportError(f"cyvcf2, which reads VCF files, does not load ({error}). Upgrade it.") from None
+    return VCF
+
+
+def _open(reader: Any, path: Path) -> Any:
     try:
         # An absolute path, which htslib cannot take for a URL.
-        return VCF(str(path.absolute()))
+        return reader(str(path.absolute()))
     except Exception:  # cyvcf2 raises plain Exception
         raise ValueError(
             "this is not a readable VCF or BCF file. A VCF is UTF-8 without a byte-order mark, starts with "
             "##fileformat=VCF, and has a #CHROM line with tabs and distinct sample names."
         ) from None
-
-
-def _check_ending(path: Path) -> None:
-    """A BGZF file that was cut between blocks reads like a whole one, but lacks the empty block that ends it."""
-    with path.open("rb") as file:
-        opening = file.read(len(_BGZF_END))
-        if opening[:4] != _BGZF_END[:4] or opening[12:14] != b"BC":
-            return
-        file.seek(max(0, path.stat().st_size - len(_BGZF_END)))
-        if file.read() != _BGZF_END:
-            raise ValueError("the compressed file is cut short. Copy or write it again.")
-
-
-def _check_header(file: Any) -> None:
-    entries = (entry.info() for entry in file.header_iter())
-    depths = next((entry for entry in entries if (entry["HeaderType"], entry.get("ID")) == ("FORMAT", "AD")), None)
-    if depths is None:
-        raise ValueError(
-            "the header declares no FORMAT field AD, the reads of each allele in each pool. Have the variant caller "
-            f"write it (bcftools mpileup -a AD), or, if the records have it, add the line {_AD_HEADER}"
-        )
-    if depths.get("Type") != "Integer" or depths.get("Number") in ("1", "A"):
-        raise ValueError(
-            f"AD is declared with Number={depths.get('Number')} and Type={depths.get('Type')}, so it does not count "
-            f"the reads of every allele, the reference first. Convert the file to {_AD_HEADER}"
-        )
 
 
 def _columns_of_pools(names: Sequence[str], pools: Sequence[str]) -> NDArray[np.intp]:
@@ -157,20 +136,18 @@ def _columns_of_pools(names: Sequence[str], pools: Sequence[str]) -> NDArray[np.
     return columns
 
 
-def _alleles(file: Any) -> Iterator[tuple[Site, NDArray[Any], NDArray[Any]]]:
+def _alleles(file: Any, depths: Depths) -> Iterator[tuple[Site, NDArray[Any], NDArray[Any]]]:
     """Each site with the reads of other alleles and of its own in every column, negative where unknown."""
-    columns = len(file.samples)
     for record in _records(file):
         alleles = record.ALT
         named = [(number, allele) for number, allele in enumerate(alleles, 1) if allele not in _NOT_ALLELES]
         if not named:
             continue
-        depths = record.format("AD") if "AD" in record.FORMAT else None
-        if depths is None or depths.shape[1] != len(alleles) + 1 or depths.min() < 0:
-            depths = _completed(depths, (columns, len(alleles) + 1), record, file.samples)
+        reads = depths.of(record, len(alleles) + 1)
         for number, allele in named:
-            site = Site(record.CHROM, record.POS, record.ID, record.REF, allele, record.FILTER)
-            yield site, depths[:, 0] if len(alleles) == 1 else _other_reads(depths, number), depths[:, number]
+            # `record.POS` wraps round at 32 bits.
+            site = Site(record.CHROM, record.start + 1, record.ID, record.REF, allele, record.FILTER)
+            yield site, reads[:, 0] if len(alleles) == 1 else _other_reads(reads, number), reads[:, number]
 
 
 def _records(file: Any) -> Iterator[Any]:
@@ -188,37 +165,16 @@ def _records(file: Any) -> Iterator[Any]:
         if not record.ALT and not record.FORMAT:
             break
         yield (last := record)
-    place = "the first record" if last is None else f"the record after {_place(last)}"
+    place = "the first record" if last is None else f"the record after {place_of(last)}"
     raise ValueError(
-        f"{place} cannot be read. Check that the file is complete, that every line has a column for each pool, and "
-        "that there are no blank lines or stray spaces."
+        f"{place} cannot be read. Check that the file is complete, that its counts are whole numbers, and that there "
+        "are no blank lines or stray spaces."
     )
-
-
-def _place(record: Any) -> str:
-    return quote(f"{record.CHROM}:{record.POS}")
-
-
-def _completed(depths: NDArray[Any] | None, shape: tuple[int, int], record: Any, names: Sequence[str]) -> NDArray[Any]:
-    """The counts of a record that has gaps, with -1 in them. A lone "." stands for a whole list."""
-    if depths is None:
-        return np.full(shape, -1)
-    known = depths >= 0
-    lengths = (depths != _END_OF_LIST).sum(axis=1)
-    negative = (~known & (depths != _MISSING) & (depths != _END_OF_LIST)).any(axis=1)
-    if (wrong := negative | (known.any(axis=1) & (lengths != shape[1]))).any():
-        column = int(np.argmax(wrong))
-        fault = "a negative count" if negative[column] else f"a list of {lengths[column]} for {shape[1]} alleles"
-        raise ValueError(
-            f"at {_place(record)}, AD of sample {quote(names[column])} has {fault}. Give the reads of the reference "
-            'and of each alternate allele, or ".".'
-        )
-    return np.where(known, depths, -1)[:, : shape[1]] if known.any() else np.full(shape, -1)
 
 
 def _other_reads(depths: NDArray[Any], number: int) -> NDArray[Any]:
     others = np.delete(depths, number, axis=1).clip(0).sum(axis=1, dtype=np.int64)
-    return np.where(depths[:, 0] < 0, -1, others)
+    return np.where(depths[:, 0] < 0, UNKNOWN, others)
 
 
 def _counts(sites: tuple[Site, ...], ref: NDArray[Any], alt: NDArray[Any], columns: NDArray[np.intp]) -> AlleleCounts:
