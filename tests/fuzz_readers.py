@@ -3,8 +3,10 @@
 python tests/fuzz_readers.py SECONDS [SEED]
 """
 
+import gzip
 import io
 import random
+import re
 import sys
 import tempfile
 import time
@@ -15,7 +17,10 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-from lab_files import EXPORTS, as_text, as_workbook
+from lab_files import MAKES, as_text, as_workbook, rdml_text
+from scipy import io as scipy_io
+from scipy import sparse
+from workbook_files import as_ods, as_xls, as_xlsb
 
 from sqgt import Code, Quantizer, certify
 from sqgt.io import load, read_results, read_samples
@@ -40,9 +45,17 @@ def seed_files(folder):
     certify(CODE, 1).save(folder / "seed.json")
     CODE.save(folder / "seed.csv")
     np.save(folder / "seed.npy", MATRIX)
+    np.savez(folder / "seed.npz", MATRIX)
+    sparse.save_npz(folder / "seed.csr.npz", sparse.csr_array(MATRIX))
+    scipy_io.savemat(folder / "seed.mat", {"design": MATRIX, "d": 1})
+    scipy_io.savemat(folder / "seed.csc.mat", {"design": sparse.csc_array(MATRIX)})
     designs = [
+        gzip.compress(as_text(MATRIX).encode()),
         *(as_text(rows).encode() for rows in (MATRIX, pairs, pairs[1:], labelled, lines)),
-        *((folder / f"seed.{ending}").read_bytes() for ending in ("json", "csv", "npy")),
+        *(
+            (folder / f"seed.{ending}").read_bytes()
+            for ending in ("json", "csv", "npy", "npz", "csr.npz", "mat", "csc.mat")
+        ),
         as_text(MATRIX, " ").encode(),
         as_workbook(Sheet1=labelled),
         b"%%MatrixMarket matrix coordinate integer general\n2 3 2\n1 1 1\n2 3 1\n",
@@ -50,7 +63,10 @@ def seed_files(folder):
     ]
     results = [
         *(as_text(rows).encode() for rows in (cts, cts[1:], zip(*cts, strict=True), [[0], [1], [1], [0]])),
-        *(write(wells) for write in EXPORTS.values()),
+        *(write(wells) for write in MAKES),
+        *(write({"Results": cts}, merged=[(1, 1, 2, 1)]) for write in (as_xls, as_xlsb, as_ods)),
+        rdml_text({"run": [(pool, f"P{pool}", "<cq>30.5</cq>") for pool in range(1, 5)]}).encode(),
+        b"Nr,Bezeichnung,Lage,Art,Ct\n1,-,A1,NTC,\n2,P1,A2,Unknown,30\n3,P2,A3,Unknown,\n4,P3,A4,Unknown,\n",
         as_text(cts, " ").encode("utf-16"),
         as_text([["", *range(1, 13)], ["A", *[30.5] * 12]]).encode(),
         b"batch,plate,well,level\nx,1,A1,0\nx,1,A2,positive\ny,2,A1,1\n",
@@ -69,7 +85,10 @@ def _load(path, draw):
 def _results(path, draw):
     match, wells = draw.choice([None, None, "name", "well"]), draw.choice([None, None, 96, 384])
     target = "N1" if b"N1" in path.read_bytes() else None
-    results = read_results(path, CODE, ct=draw.choice([None, 40, 40]), target=target, match=match, wells=wells)
+    options = draw.choice([{}, {"ct": 40}, {"ct": 40}, {"ct": 40, "assay": "qpcr"}, {"assay": "signal"}])
+    options |= draw.choice([{}] * 6 + [{"pool_column": "Sample"}, {"value_column": "Ct"}])
+    results = read_results(path, CODE, target=target, match=match, wells=wells, **options)
+    assert results.readings is None or not (results.readings < 0).any()
     assert results.levels.shape == (len(results.batches), 4)
     assert results.batches
     assert np.isin(results.levels[~np.isnan(results.levels)], (0, 1)).all()
@@ -99,9 +118,7 @@ def damaged(data, draw):
 def _damaged_inside(data, draw):
     changed = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(changed, "w") as copy:
-        victim = draw.choice(
-            [name for name in source.namelist() if "sheet" in name or "work" in name or "shared" in name]
-        )
+        victim = draw.choice([name for name in source.namelist() if not re.search("theme|styles|doc", name)])
         for name in source.namelist():
             copy.writestr(name, damaged(source.read(name), draw) if name == victim else source.read(name))
     return changed.getvalue()

@@ -94,6 +94,8 @@ def test_a_few_names_that_match_by_chance_need_the_flag(read):
 def test_signals_outside_the_pools_are_mentioned(read):
     export = cfx([*plate(ROWS_OF_12[:3], {1}), ("H10", "", 31.0), ("H11", "PC", 20.0), ("H12", "NTC", 36.0)])
     assert read(export, design(3)).notes == (
+        'Read the Bio-Rad CFX export: values from "Cq", and pools by position, in wells A1 to A3 of a 96-well plate, '
+        "row by row.",
         'A negative control amplified: "H12".',
         'Amplified, but no pool and so ignored: well "H10".',
     )

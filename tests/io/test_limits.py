@@ -78,7 +78,7 @@ def test_a_few_results_cannot_stand_for_a_huge_array(tmp_path):
 
 
 def test_a_workbook_that_unpacks_to_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr("sqgt.io._tables.workbook.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("sqgt.io._tables.archive.MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(ValueError, match="unpacks to more than the limit of 1 MiB"):
         load(saved(tmp_path, edited_workbook("sheet1", b"<sheetData>", b" " * 2**20 + b"<sheetData>")))
 

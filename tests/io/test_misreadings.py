@@ -81,7 +81,7 @@ def test_lettered_batches_are_not_the_rows_of_a_plate(read, m):
     first, second = LEVELS * (m // 6), OTHER * (m // 6)
     results = read([["batch", *range(1, m + 1)], ["A", *first], ["B", *second]], design(m))
     assert (results.batches, results.levels.tolist()) == (("A", "B"), [first, second])
-    [note] = read([["", *range(1, m + 1)], ["A", *first], ["B", *second]], design(m)).notes
+    [_, note] = read([["", *range(1, m + 1)], ["A", *first], ["B", *second]], design(m)).notes
     assert 'ignored: wells "B1", "B2"' in note
 
 

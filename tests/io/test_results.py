@@ -49,9 +49,10 @@ TABLES = {
 @pytest.mark.parametrize("table", TABLES)
 def test_each_layout_reads_the_same_however_it_is_saved(read, table):
     rows, ct = TABLES[table]
+    notes = ["Read"] if table in ("foreign header", "wells", "wells as pools", "grid") else []
     for way, write in RESAVED.items():
         results = read(write(rows), ct=ct)
-        assert (results.levels.tolist(), results.notes) == ([LEVELS], ()), way
+        assert (results.levels.tolist(), [note[:4] for note in results.notes]) == ([LEVELS], notes), way
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,9 @@ import typer
 
 from sqgt import Code
 from sqgt._cli.common import listed
-from sqgt._cli.output import warn
+from sqgt._cli.output import inform, warn
 from sqgt.io import Results, read_results
+from sqgt.io._results.request import HOW_READ
 
 _PANEL = "Reading results"
 
@@ -47,7 +48,7 @@ def load_results(
     cutoffs = listed("--ct", ct, float, "a cutoff such as 40 or 37.5, or several with commas")
     results = read_results(paths, code, ct=cutoffs, target=target, assay=assay, **options)
     for note in results.notes:
-        warn(note)
+        (inform if note.startswith(HOW_READ) else warn)(note)
     return results
 
 

@@ -4,14 +4,15 @@ import io
 import math
 import re
 import warnings
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from sqgt._runtime.limits import check_shape
-from sqgt.io._tables.cells import quote
+from sqgt.io._tables.archive import Archive, RefusalError, failing_as
+from sqgt.io._tables.cells import quote, quote_some
 
 NPY_MAGIC = b"\x93NUMPY"
 _BANNER = re.compile(
@@ -23,6 +24,21 @@ _BANNER = re.compile(
 
 def read_npy(data: bytes) -> NDArray[Any]:
     """The matrix in a .npy file, without unpickling anything."""
+    shape, dtype = (header := _npy_header(data))[:2]
+    if dtype.kind not in "biuf" or len(shape) != 2 or min(shape) < 1:
+        raise ValueError(f"a design is a 2-dimensional array of numbers, not shape {shape} of type {dtype}")
+    check_shape(*sorted(shape))
+    return _npy_array(data, header)
+
+
+class _NpyHeader(NamedTuple):
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    by_columns: bool
+    size: int
+
+
+def _npy_header(data: bytes) -> _NpyHeader:
     stream = io.BytesIO(data)
     try:
         with warnings.catch_warnings():
@@ -32,13 +48,67 @@ def read_npy(data: bytes) -> NDArray[Any]:
             shape, by_columns, dtype = read_header(stream)
     except Exception:  # The header is Python source, and fails in as many ways.
         raise ValueError("the .npy header is damaged; save the array again") from None
-    if dtype.kind not in "biuf" or len(shape) != 2 or min(shape) < 1:
-        raise ValueError(f"a design is a 2-dimensional array of numbers, not shape {shape} of type {dtype}")
-    check_shape(*sorted(shape))
-    held = len(data) - stream.tell()
-    if math.prod(shape) * dtype.itemsize != held:
-        raise ValueError(f"the header declares shape {shape}, which {held:,} bytes do not fill")
-    return np.ndarray(shape, dtype, data, stream.tell(), order="F" if by_columns else "C")
+    return _NpyHeader(shape, dtype, by_columns, stream.tell())
+
+
+def _npy_array(data: bytes, header: _NpyHeader) -> NDArray[Any]:
+    held = len(data) - header.size
+    if header.dtype.hasobject or math.prod(header.shape) * header.dtype.itemsize != held:
+        raise ValueError(f"the header declares shape {header.shape}, which {held:,} bytes do not fill")
+    return np.ndarray(header.shape, header.dtype, data, header.size, order="F" if header.by_columns else "C")
+
+
+def is_npz(archive: Archive) -> bool:
+    """Tell an archive of NumPy arrays."""
+    return any(name.endswith(".npy") for name in archive.members)
+
+
+def read_npz(archive: Archive) -> Any:
+    """The one matrix among the arrays of a .npz file, or the sparse matrix that SciPy saved in it."""
+    archive.check_size()
+    with failing_as(".npz file", "save the matrix again"):
+        files = {name.removesuffix(".npy"): archive.read(name) for name in archive.members if name.endswith(".npy")}
+        headers = {name: _npy_header(data) for name, data in files.items()}
+
+        def array(name: str) -> NDArray[Any]:
+            return _npy_array(files[name], headers[name])
+
+        if not {"format", "shape", "data"} <= files.keys():
+            return array(only_matrix({name: h.shape for name, h in headers.items() if h.dtype.kind in "biuf"}))
+        form, shape = array("format").astype(str).item(), tuple(array("shape").tolist())
+        only_matrix({"matrix": shape})
+        if form not in ("csr", "csc", "coo"):
+            raise RefusalError(f"the sparse matrix has the format {quote(form)}; save it as csr, csc or coo")
+        if form != "coo":
+            return sparse_matrix(form, (array("data"), array("indices"), array("indptr")), shape)
+        places = tuple(array("coords")) if "coords" in files else (array("row"), array("col"))
+        return sparse_matrix(form, (array("data"), places), shape)
+
+
+def only_matrix(shapes: dict[str, tuple[int, ...]]) -> str:
+    """The name of the one matrix among several arrays. Vectors count only if there is nothing else."""
+    flat = [name for name, shape in shapes.items() if len(shape) == 2 and min(shape) > 0]
+    names = [name for name in flat if min(shapes[name]) > 1] or flat
+    if len(names) != 1:
+        found = f"the matrices {quote_some(names)}" if names else "no matrix of numbers"
+        raise RefusalError(f"the file holds {found}; save the design in a file of its own")
+    try:
+        check_shape(*sorted(shapes[names[0]]))
+    except ValueError as error:
+        raise RefusalError(str(error)) from None
+    return names[0]
+
+
+def sparse_matrix(form: str, arrays: tuple[Any, ...], shape: tuple[int, ...]) -> Any:
+    """A sparse matrix from a file's arrays, whose indices SciPy would otherwise follow unchecked."""
+    from scipy import sparse
+
+    if arrays[0].dtype.kind not in "biuf" or (form != "coo" and (np.diff(arrays[2].astype(np.int64)) < 0).any()):
+        raise ValueError("its arrays are no sparse matrix of numbers")
+    matrix = getattr(sparse, f"{form}_array")(arrays, shape=shape, copy=True)
+    if form != "coo":
+        matrix.check_format(full_check=True)
+    return matrix
 
 
 def read_matrix_market(text: str) -> Any:

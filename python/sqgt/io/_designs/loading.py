@@ -8,12 +8,14 @@ from typing import Any
 from sqgt._model.code import Code, OwnDecoder
 from sqgt._model.quantizer import Quantizer
 from sqgt._runtime.checks import instance, one_of
-from sqgt._runtime.files import FilePath, read_limited
-from sqgt.io._designs.arrays import NPY_MAGIC, read_matrix_market, read_npy
+from sqgt._runtime.files import FilePath
+from sqgt.io._designs.arrays import NPY_MAGIC, is_npz, read_matrix_market, read_npy, read_npz
 from sqgt.io._designs.layouts import LAYOUTS, parse_table
+from sqgt.io._designs.matlab import MATLAB_MAGIC, read_matlab
 from sqgt.io._designs.own_csv import read_own_csv
 from sqgt.io._designs.parsed import ParsedDesign
 from sqgt.io._designs.saved_json import parse_design
+from sqgt.io._tables.archive import Archive, is_archive, read_unpacked
 from sqgt.io._tables.table import read_table, reading, warn
 from sqgt.io._tables.text import decode_text
 
@@ -30,7 +32,7 @@ def load(
     layout: str | None = None,
     encoding: str | None = None,
 ) -> Code:
-    r"""Read a saved design, or a lab's own: text, an Excel workbook, .npy or Matrix Market.
+    r"""Read a saved design, or a lab's own: text, a workbook, or a NumPy, MATLAB or Matrix Market matrix.
 
     A table may be a "matrix", "pairs" of pool and sample with an optional amount, or "lines" of pools for each sample.
     `layout` says which, when the content cannot. Labels tell pools from samples; without them, `transpose` turns the
@@ -48,7 +50,7 @@ def load(
         instance("quantizer", quantizer, Quantizer)
     if layout is not None:
         one_of("layout", layout, LAYOUTS)
-    data = read_limited(path)
+    data = read_unpacked(path)
     opening = _opening(data)
     if Path(path).suffix.lower() == ".json" or opening.startswith(b'{"'):
         with reading(path):
@@ -57,6 +59,10 @@ def load(
     with reading(path):
         if data.startswith(NPY_MAGIC):
             design = ParsedDesign(read_npy(data))
+        elif data.startswith(MATLAB_MAGIC):
+            design = ParsedDesign(read_matlab(data))
+        elif is_archive(data) and is_npz(archive := Archive(data)):
+            design = ParsedDesign(read_npz(archive))
         elif opening.startswith(b"%%matrixmarket"):
             design = ParsedDesign(read_matrix_market(decode_text(data, encoding)[0]))
         else:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._model.code import Code
-from sqgt._runtime.files import FilePath, read_limited
+from sqgt._runtime.files import FilePath
+from sqgt.io._tables.archive import read_unpacked
 from sqgt.io._tables.cells import check_decimal_marks, fold, name_some, number, plain_label, quote, quote_some
 from sqgt.io._tables.headers import NAME, SAMPLE, find_column
 from sqgt.io._tables.table import NoTableError, Row, Table, read_table, reading, warn, without_footer
@@ -19,7 +20,7 @@ _WANTED = "give two columns: the sample, and its number"
 
 def read_sample_values(path: FilePath, code: Code, *, encoding: str | None = None) -> NDArray[np.float64]:
     """A positive number for every sample of `code`, from a table of labels and numbers in any order."""
-    data = read_limited(path)
+    data = read_unpacked(path)
     with reading(path):
         return read_table(data, partial(_values, samples=code.samples), usual_name="Concentrations", encoding=encoding)
 

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
-from sqgt._runtime.files import FilePath, read_limited
+from sqgt._runtime.files import FilePath
+from sqgt.io._tables.archive import read_unpacked
 from sqgt.io._tables.cells import number, pattern, quote, quote_some
 from sqgt.io._tables.headers import SAMPLE, WELL, find_column
 from sqgt.io._tables.plates import parse_well, runs_row_by_row
@@ -23,7 +24,7 @@ def read_samples(path: FilePath, *, encoding: str | None = None) -> tuple[str, .
     ...     read_samples(path)
     ('007', '1E5')
     """
-    data = read_limited(path)
+    data = read_unpacked(path)
     read = partial(read_table, data, usual_name="Samples", encoding=encoding)
     with reading(path):
         try:

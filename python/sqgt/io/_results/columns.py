@@ -1,59 +1,63 @@
-"""Results with a row for each pool or well: a lab's own table, or an instrument's export."""
+"""Which column of a table holds what, apart from the values: by its heading, and else by its cells."""
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from sqgt.io._results.reading import ONLY_BATCH, Reading
-from sqgt.io._results.values import USE_CT, is_remarks, says_missing
-from sqgt.io._tables.cells import FALSE_WORDS, TRUE_WORDS, fold, keyword, number, quote
-from sqgt.io._tables.headers import BATCH, NOTE, PLATE, POOL, SAMPLE, WELL, find_column
-from sqgt.io._tables.plates import parse_well
+from sqgt.io._results.headings import is_ct_heading, is_level_heading
+from sqgt.io._results.instruments import Instrument, columns_like
+from sqgt.io._results.request import Request
+from sqgt.io._tables.cells import fold, keyword, number, quote
+from sqgt.io._tables.headers import BATCH, PLATE, POOL, SAMPLE, WELL, find_column
+from sqgt.io._tables.plates import own_wells, parse_well
+from sqgt.io._tables.pool_names import PoolNames
 from sqgt.io._tables.table import Row
 
-_NAME = (*SAMPLE, "name", "id", "label")
-_TARGET = ("targetname", "target", "gene", "genename", "assay", "detector", "detectorname")
+NAME = (*SAMPLE, "name", "id", "label")
+OCCASION = ("date", "rundate", "testdate", "day", "week", "month", "round", "cohort")
+_TARGET = ("targetname", "target", "gene", "genename", "assay", "assayname", "detector", "detectorname")
 _DYE = ("fluor", "reporter", "dye", "channel", "fluorophore")
-_TASK = ("task", "content", "sampletype")
+_TASK = ("task", "content", "sampletype", "welltype")
 _OMIT = ("omit", "omitted", "exclude", "excluded")
 _INCLUDE = ("include", "included")
-_OCCASION = ("date", "rundate", "testdate", "day", "week", "month", "round", "cohort")
-_OTHER = (*NOTE, *_OCCASION, *WELL, *_NAME, "replicate", "rep", "volume", "index", "unnamed0", "operator")
-_YES, _NO = TRUE_WORDS | {"y", "x", "1"}, FALSE_WORDS | {"n", "0"}
 
-# Older Applied Biosystems software spells Ct with a Cyrillic letter.
-_CT = re.compile(
-    r"(?<![^\W\d_])(c ?\(?[tqp\N{CYRILLIC SMALL LETTER TE}]\)?|crt|c[tq] ?values?)(?![^\W\d_])"
-    r"|cycle threshold|threshold cycle|crossing point"
+_MOST_COLUMNS = 200
+_TYPE_WORD = re.compile(r"(ntc|unkn|unknown|(neg|negative|pos|positive|notemplate)(control|ctrl))\d*")
+_NAMING = re.compile(r"name|sample|pool|label|descr|ident|\bid\b")
+# Small whole numbers under these headings count something else than pools.
+_COUNTING = re.compile(
+    r"|well|pos|position|no|nr|n|num|number|index|unnamed0|row|col|column|colou?r|rep.*|group|.*(start|end|stop|cycles?)"
 )
-_SPREAD = re.compile(r"\b(sd|std|stdev|se|error|conf|confidence|cutoff|delta)\b|.* threshold$")
-_MEAN = re.compile(r"\b(mean|avg|average|median)\b")
-_LEVEL = re.compile(r"(levels?|results?|call|outcome)\b")
-_REPLICATE = re.compile(r"\brep(licate)? ?\d+\b")
-
-
-def _words(heading: str) -> str:
-    return " ".join(re.sub(r"[_.]", " ", fold(heading)).split())
-
-
-def is_ct_heading(heading: str) -> bool:
-    """Tell the heading of Ct, Cq or Cp values from those of their spread or threshold."""
-    words = _words(heading)
-    return bool(_CT.search(words)) and (words == "cycle threshold" or not _SPREAD.search(words))
-
-
-def names_values(header: Row) -> bool:
-    """Tell whether a row heads a column of Ct values or levels."""
-    return any(is_ct_heading(cell) or _LEVEL.match(_words(cell)) for cell in header.cells[:200])
 
 
 def names_keys(header: Row) -> bool:
     """Tell whether a row heads a column of pools, wells or sample names."""
-    return find_column(header.cells[:200], (*POOL, *WELL, *_NAME)) is not None
+    return find_column(header.cells[:_MOST_COLUMNS], (*POOL, *WELL, *NAME)) is not None
+
+
+def names_values(header: Row) -> bool:
+    """Tell whether a row heads a column of Ct values or levels."""
+    return any(is_ct_heading(cell) or is_level_heading(cell) for cell in header.cells[:_MOST_COLUMNS])
+
+
+def column_headed(header: Row, heading: str | None) -> int | None:
+    """The column with a heading that the user gave."""
+    found = [column for column, cell in enumerate(header.cells) if heading and fold(cell) == fold(heading)]
+    if len(found) > 1:
+        raise ValueError(f"line {header.line} has the heading {quote(heading or '')} twice; rename one")
+    return found[0] if found else None
+
+
+def well_in(cell: str) -> str | None:
+    """A well's name, or its number if that is all the export gives."""
+    return parse_well(cell.strip("<>")) or (cell if re.fullmatch(r"[1-9]\d{0,2}", cell, re.ASCII) else None)
 
 
 @dataclass(frozen=True)
-class _Columns:
+class Columns:
+    """The place of each kind of column, or None. `well_column` numbers the plate's columns, if `well` has its rows."""
+
     pool: int | None
     name: int | None
     well: int | None
@@ -64,167 +68,142 @@ class _Columns:
     task: int | None
     omit: int | None
     include: int | None
+    well_column: int | None = None
 
-    @classmethod
-    def of(cls, header: Row) -> "_Columns":
-        kinds = (POOL, _NAME, WELL, BATCH, PLATE, _TARGET, _DYE, _TASK, _OMIT, _INCLUDE)
-        return cls(*(find_column(header.cells, words) for words in kinds))
+    def described(self) -> set[int]:
+        """The columns that hold something known, and so no values."""
+        return {column for column in vars(self).values() if column is not None}
+
+    def well_of(self, row: Row) -> str | None:
+        """The well that a row is about."""
+        return well_in(row.cell(self.well) + row.cell(self.well_column))
 
 
-def read_columns(
-    header: Row, body: list[Row], *, as_ct: bool, pools: str | None = None, values: str | None = None
-) -> list[Reading]:
-    """A reading for each row and each column of values."""
-    columns = _Columns.of(header)
-    folded = list(map(fold, header.cells))
-    if pools:
-        columns = replace(columns, pool=folded.index(fold(pools)))
-    _check_one_table(header, body)
-    body = _data_rows(body, columns)
+def by_heading(header: Row, make: Instrument | None, request: Request) -> Columns:
+    """The columns that their headings tell. An instrument's own headings go before the usual ones."""
+    kinds = (POOL, NAME, WELL, BATCH, PLATE, _TARGET, _DYE, _TASK, _OMIT, _INCLUDE)
+    found = vars(Columns(*(find_column(header.cells, words) for words in kinds)))
+    if make is not None:
+        own = {"well": make.well, "name": make.names, "target": make.target, "task": make.task}
+        found |= {kind: columns[0] for kind, pattern in own.items() if (columns := columns_like(pattern, header))}
+    row, column = find_column(header.cells, ("row",)), find_column(header.cells, ("column", "col"))
+    if found["well"] is None and None not in (row, column):
+        found |= {"well": row, "well_column": column}
+    pool, value = column_headed(header, request.pool_column), column_headed(header, request.value_column)
+    found = {kind: None if place in (pool, value) else place for kind, place in found.items()}
+    return Columns(**found) if pool is None else Columns(**found | {"pool": pool})
+
+
+def with_wells(columns: Columns, header: Row, body: list[Row], pools: PoolNames) -> Columns:
+    """Find the wells by their look, if no heading leads to any."""
+    if columns.well is not None and any(map(columns.well_of, body)):
+        return columns
+    if columns.pool is None:
+        for column in range(min(len(header.cells), _MOST_COLUMNS)):
+            if column not in columns.described() - {columns.name} and _are_wells(_cells(body, column), pools):
+                return replace(
+                    columns, well=column, well_column=None, name=None if column == columns.name else columns.name
+                )
+    # A heading such as "Well Name" or "Position" may stand above the pools' names.
+    named = columns.well_column is not None or pools.mostly_among(_cells(body, columns.well))
+    return replace(columns, well=None, well_column=None) if named else columns
+
+
+def _cells(body: list[Row], column: int | None) -> list[str]:
+    return [cell for row in body if (cell := row.cell(column))]
+
+
+def _are_wells(cells: list[str], pools: PoolNames) -> bool:
+    wells = [well for cell in cells if (well := parse_well(cell.strip("<>")))]
+    rows = {well[0] for well in wells}
+    # P1, P2, ... number pools, and N1 is a gene.
+    if 4 * len(wells) <= 3 * len(cells) or (len(rows) == 1 and rows != {"A"}) or len(set(wells)) < min(len(cells), 4):
+        return False
+    return own_wells(pools.labels) is not None or 2 * sum(pools.find(cell) is not None for cell in cells) <= len(cells)
+
+
+def by_content(columns: Columns, header: Row, body: list[Row], values: set[int], request: Request) -> Columns:
+    """Find the types of the wells and the names of the pools, in whichever column they stand."""
+    known = columns.described() | values
+    free = [column for column in range(min(len(header.cells), _MOST_COLUMNS)) if column not in known]
+    if columns.pool is None and request.match != "well":
+        columns = replace(columns, name=_names(columns, header, body, free, bool(values), request))
+    if columns.task is None:
+        typed = (c for c in free if c != columns.name and any(map(_is_type, set(_cells(body, c)))))
+        columns = replace(columns, task=next(typed, None))
     if columns.batch is None:
-        columns = replace(columns, batch=_occasion_column(header, body, columns))
-    chosen = [folded.index(fold(values))] if values else _value_columns(header, body, columns, as_ct)
-    headings = _headings(header, chosen)
-    readings = []
-    for row in body:
-        _check_extent(row, header, chosen[0])
-        common = _describe(row, columns, set(chosen))
-        for column, heading in zip(chosen, headings, strict=True):
-            batch = common.batch
-            if heading:
-                batch = heading if columns.batch is None else f"{batch} {heading}"
-            readings.append(common._replace(value=row.cell(column), batch=batch, column=header.cell(column)))
-    return readings
+        columns = replace(columns, batch=_occasions(columns, header, body))
+    return columns
 
 
-def _check_one_table(header: Row, body: list[Row]) -> None:
-    for row in body:
-        if row.cells == header.cells:
-            raise ValueError(f'line {row.line} starts a second table; join the tables and add a "batch" column')
+def _is_type(cell: str) -> bool:
+    return bool(_TYPE_WORD.fullmatch(keyword(cell)))
 
 
-def _occasion_column(header: Row, body: list[Row], columns: _Columns) -> int | None:
+def _names(
+    columns: Columns, header: Row, body: list[Row], free: list[int], values_known: bool, request: Request
+) -> int | None:
+    """The column that names the pools, else the one that mentions them, else the one headed as names."""
+    pools, headed = request.pools, [] if columns.name is None else [columns.name]
+    naming = [c for c in free if c != columns.name and _NAMING.search(fold(header.cell(c)).replace("_", " "))]
+    counts = {c: _count_pools(_cells(body, c), pools, numbers=c in (*headed, *naming)) for c in (*headed, *free)}
+    # One stray match in a column of remarks is no evidence, but a plate may hold only a few of many pools.
+    rivals = [c for c, count in counts.items() if count and (c in headed or _is_many(count, _cells(body, c), pools))]
+    if rivals:
+        best = max(rivals, key=counts.__getitem__)
+        for other in rivals:
+            if 2 * counts[other] > counts[best] and _disagree(body, best, other, pools):
+                both = " and ".join(quote(header.cell(column)) for column in sorted((best, other)))
+                raise ValueError(f"the columns {both} both name pools, but differ; choose one with --pool-column")
+        return best
+    for column in (*headed, *free):
+        if 2 * len(set(map(pools.mentioned_in, set(_cells(body, column)))) - {None}) > len(pools.labels):
+            return column
+    # Without a known column of values, small numbers may be the levels themselves.
+    for column in free if values_known else ():
+        if not _COUNTING.fullmatch(keyword(header.cell(column))) and _are_pool_numbers(_cells(body, column), pools):
+            if columns.well is None or request.match == "name":
+                return column
+            _check_numbers_follow_wells(columns, header, body, column, pools)
+    return columns.name
+
+
+def _count_pools(cells: Sequence[str], pools: PoolNames, numbers: bool) -> int:
+    return len({pools.find(cell) for cell in set(cells) if numbers or number(cell) is None} - {None})
+
+
+def _is_many(count: int, cells: Sequence[str], pools: PoolNames) -> bool:
+    return 2 * count > len(pools.labels) or (count > 2 and 2 * count > len(set(cells)))
+
+
+def _disagree(body: list[Row], one: int, other: int, pools: PoolNames) -> bool:
+    pairs = ({pools.find(row.cell(one)), pools.find(row.cell(other))} for row in body)
+    return any(len(pair - {None}) > 1 for pair in pairs)
+
+
+def _are_pool_numbers(cells: Sequence[str], pools: PoolNames) -> bool:
+    count = _count_pools([cell for cell in cells if cell.isdigit()], pools, numbers=True)
+    return 2 * count > max(len(pools.labels), len(set(cells)), 2)
+
+
+def _check_numbers_follow_wells(columns: Columns, header: Row, body: list[Row], column: int, pools: PoolNames) -> None:
+    """Bare numbers under a strange heading may be pools or anything else. That matters only if the wells differ."""
+    numbered = [(columns.well_of(row), pools.find(row.cell(column))) for row in body]
+    pairs = {(well, pool) for well, pool in numbered if well and pool is not None}
+    if not any(all(pools.is_in(pool, well, size) for well, pool in pairs) for size in (96, 384)):
+        heading = quote(header.cell(column))
+        raise ValueError(
+            f"the column {heading} seems to number the pools, in other wells than a worklist gives them; pass "
+            f"--pool-column {heading} to go by it, or --match well to go by position"
+        )
+
+
+def _occasions(columns: Columns, header: Row, body: list[Row]) -> int | None:
     """A column of dates or the like, if the same pools were run on each. They are batches then, not replicates."""
-    if (column := find_column(header.cells, _OCCASION)) is None:
+    if (column := find_column(header.cells, OCCASION)) is None:
         return None
     keys = (columns.plate, columns.name, columns.well) if columns.pool is None else (columns.plate, columns.pool)
     runs = {(row.cell(column), tuple(map(row.cell, keys))) for row in body}
     pools = len({pool for _, pool in runs})
     sizes = Counter(occasion for occasion, _ in runs).values()
     return column if sum(2 * size > pools for size in sizes) > 1 else None
-
-
-def _data_rows(body: list[Row], columns: _Columns) -> list[Row]:
-    """Drop a row of units, the settings below an export, and wells with no assay in them."""
-    keys = (columns.pool, columns.name, columns.well)
-    rows = [
-        row
-        for row in body
-        if any(keyword(row.cell(key)) for key in keys) or any(number(cell) is not None for cell in row.cells)
-    ]
-    if columns.well is not None:
-        while rows and not _well(rows[-1].cell(columns.well)) and len(rows[-1].filled()) < 3:
-            rows.pop()
-    assay = (columns.target, columns.dye)
-    used = [row for row in rows if any(row.cell(column) for column in assay)]
-    if not used or columns.well is None:
-        return rows
-    lines = {row.line for row in used}
-    return [row for row in rows if row.line in lines or _has_decimal(row)]
-
-
-def _has_decimal(row: Row) -> bool:
-    return any(number(cell) is not None and not cell.isdigit() for cell in row.cells)
-
-
-def _well(cell: str) -> str | None:
-    """A well's name, or its number if that is all the export gives."""
-    return parse_well(cell) or (cell if re.fullmatch(r"[1-9]\d{0,2}", cell, re.ASCII) else None)
-
-
-def _value_columns(header: Row, body: list[Row], columns: _Columns, as_ct: bool) -> list[int]:
-    described = set(vars(columns).values())
-    headed = {c: cell for c, cell in enumerate(header.cells) if cell and c not in described}
-    cts = [column for column, cell in headed.items() if is_ct_heading(cell)]
-    cts = [column for column in cts if not _MEAN.search(_words(headed[column]))] or cts
-    levels = [c for c, cell in headed.items() if _LEVEL.match(_words(cell)) and not is_ct_heading(cell)]
-    if cts and as_ct:
-        return cts
-    if cts and not any(row.cell(column) for row in body for column in levels):
-        raise ValueError(f"column {quote(headed[cts[0]])} holds Ct values; {USE_CT}")
-    others = [
-        column
-        for column, cell in headed.items()
-        if keyword(cell) not in _OTHER and not is_remarks([row.cell(column) for row in body])
-    ]
-    # An instrument's other columns are settings and statistics, never batches.
-    is_export = {columns.dye, columns.task, columns.include} != {None} and len(others) > 1
-    if not levels and (is_export or not others):
-        raise ValueError(f'line {header.line} heads no column of results; head it "Ct", "level" or "result"')
-    return _without_summaries(levels or others, headed)
-
-
-def _without_summaries(values: list[int], headed: dict[int, str]) -> list[int]:
-    """Drop the mean and spread beside replicates. Anywhere else, "SE" or "Delta" may name a batch."""
-    words = {column: _words(headed[column]) for column in values}
-    rest = [column for column in values if not (_MEAN.search(words[column]) or _SPREAD.search(words[column]))]
-    return rest if rest and all(_REPLICATE.search(words[column]) for column in rest) else values
-
-
-def _headings(header: Row, values: list[int]) -> list[str]:
-    """The batch that each column of values is; blank if they all are one batch."""
-    headings = [header.cell(column) for column in values]
-    if len(values) == 1 or all(_REPLICATE.search(_words(heading)) for heading in headings):
-        return [""] * len(values)
-    if len(set(map(fold, headings))) < len(headings):
-        raise ValueError(
-            f"line {header.line} repeats a heading; name each batch differently, or head "
-            'replicates "rep 1", "rep 2", ...'
-        )
-    return headings
-
-
-def _check_extent(row: Row, header: Row, first_value: int) -> None:
-    """Refuse a row whose cells have slipped, where the value would be blank or another one."""
-    if any(number(cell) is not None for cell in row.cells[header.span() :]):
-        raise ValueError(
-            f"line {row.line} has more values than the header has columns; add a heading, or "
-            "separate with semicolons if numbers have decimal commas"
-        )
-    if len(row.cells) < first_value:
-        raise ValueError(f"line {row.line} ends before its result; the file may be cut short")
-
-
-def _describe(row: Row, columns: _Columns, values: set[int]) -> Reading:
-    named_by = columns.name if columns.pool is None else columns.pool
-    well = _well(row.cell(columns.well)) or ""
-    if columns.well is not None and columns.pool is None and not well:
-        raise ValueError(f"line {row.line}: {quote(row.cell(columns.well))} is not a well like A1")
-    if columns.batch is not None and not row.cell(columns.batch):
-        raise ValueError(f"line {row.line} names no batch; fill that column in on every row")
-    beside = [cell for column, cell in enumerate(row.cells) if column != named_by and column not in values]
-    # QuantStudio prints a Cq even for a curve that it judges flat. Neither side can be trusted then.
-    contradicted = "noamp" in map(keyword, beside) and any(number(row.cell(column)) for column in values)
-    left_out = _flag(row, columns.omit) is True or _flag(row, columns.include) is False
-    return Reading(
-        line=row.line,
-        value="",
-        name=row.cell(named_by),
-        well=well,
-        batch=row.cell(columns.batch) or ONLY_BATCH,
-        plate=row.cell(columns.plate),
-        target=row.cell(columns.target),
-        dye=row.cell(columns.dye),
-        task=row.cell(columns.task),
-        omitted=left_out or contradicted or any(map(says_missing, beside)),
-        names_pool=columns.pool is not None or columns.well is None,
-    )
-
-
-def _flag(row: Row, column: int | None) -> bool | None:
-    word = keyword(row.cell(column))
-    if word and word not in _YES | _NO:
-        raise ValueError(
-            f'line {row.line}: {quote(row.cell(column))} must be "true" or "false", to say whether the well counts'
-        )
-    return word in _YES if word else None

@@ -1,13 +1,18 @@
 """Tell which layout a table of results has, and read those that have no usual header."""
 
-import re
-from itertools import pairwise
+from collections.abc import Iterator
 
-from sqgt.io._results.columns import is_ct_heading, names_keys, names_values, read_columns
+from sqgt.io._results.columns import names_keys, names_values
+from sqgt.io._results.grids import read_grid
+from sqgt.io._results.headed import read_headed
+from sqgt.io._results.headings import is_ct_heading, is_occasion, is_other_quantity
+from sqgt.io._results.instruments import recognise
 from sqgt.io._results.reading import ONLY_BATCH, Reading
+from sqgt.io._results.request import Found, Request
+from sqgt.io._results.value_columns import ValueColumn, choose_values
 from sqgt.io._results.values import USE_CT, is_remarks, is_value
 from sqgt.io._tables.cells import counts_up, fold, keyword, number, quote
-from sqgt.io._tables.headers import BATCH, POOL, WELL, find_column
+from sqgt.io._tables.headers import POOL, WELL, find_column
 from sqgt.io._tables.limits import MAX_RESULT_CELLS
 from sqgt.io._tables.plates import parse_well
 from sqgt.io._tables.pool_names import PoolNames, pool_number
@@ -15,45 +20,60 @@ from sqgt.io._tables.table import MAX_TITLE_ROWS, NoTableError, Row, Table, warn
 from sqgt.io._tables.text import WHITESPACE
 
 
-def find_readings(
-    table: Table, pools: PoolNames, *, as_ct: bool, headings: tuple[str | None, str | None]
-) -> list[Reading]:
+def find_readings(table: Table, request: Request) -> Found:
     """Every result in the table."""
     if sum(len(row.cells) for row in table.rows) > MAX_RESULT_CELLS:
         raise ValueError(f"the table has more than the limit of {MAX_RESULT_CELLS:,} cells; split its batches")
-    readings = _under(table.content(), *headings, as_ct) if any(headings) else _find(table, pools, as_ct)
-    table.warn_if_garbled(reading.batch for reading in readings)
-    return readings
-
-
-def _under(rows: list[Row], pools: str | None, values: str | None, as_ct: bool) -> list[Reading]:
-    """Read the columns that the user named."""
-    wanted = [heading for heading in (pools, values) if heading]
-    for place, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        if set(map(fold, wanted)) <= set(map(fold, row.cells)):
-            return read_columns(row, without_footer(rows[place + 1 :]), as_ct=as_ct, pools=pools, values=values)
-    raise NoTableError(f"no row has the headings {' and '.join(map(quote, wanted))}; check their spelling")
-
-
-def _find(table: Table, pools: PoolNames, as_ct: bool) -> list[Reading]:
-    if _is_one_column(table, pools, as_ct):
+    if _is_one_column(table, request.pools, request.as_ct or request.scale.assay == "signal"):
         table = table.unsplit()
+    found = next(filter(None, _layouts(table, request)))
+    table.warn_if_garbled(reading.batch for reading in found.readings)
+    if found.source and table.sheet:
+        return found._replace(source=f"{found.source} on sheet {quote(table.sheet)}")
+    return found
+
+
+def _layouts(table: Table, request: Request) -> Iterator[Found | None]:
+    """Try each layout, from the one that is surest to be recognised."""
     rows = table.content()
-    if (readings := _plate_grid(rows) or _pools_across(rows, pools, as_ct)) is not None:
-        return readings
-    if (headed := _with_header(rows) or _with_pools_down(rows, pools)) is None:
-        return _bare(table, pools, as_ct)
-    header, body = headed
-    if table.separator == WHITESPACE:
-        header = _fitted_header(header, body)
-    if not (readings := read_columns(header, without_footer(body), as_ct=as_ct)):
-        raise ValueError(f"there are no results below the header on line {header.line}")
-    return readings
+    wanted = [heading for heading in (request.pool_column, request.value_column) if heading]
+    head = [(place, row) for place, row in enumerate(rows[:MAX_TITLE_ROWS]) if _has_headings(row, wanted)]
+    wide = [(place, row) for place, row in head if row.filled()[1:]]
+
+    def under(places: Iterator[int]) -> Found | None:
+        if (place := next(places, None)) is None:
+            return None
+        return read_headed(rows[:place], _fitted(table, rows[place], rows[place + 1 :]), rows[place + 1 :], request)
+
+    yield under(place for place, row in wide if recognise(row))
+    if not (wanted and head):
+        yield read_grid(rows, request, keeps_blanks=table.separator != WHITESPACE)
+    if wanted and not head:
+        headings = " and ".join(map(quote, wanted))
+        raise NoTableError(f"no row has the heading{'s' * len(wanted[1:])} {headings}; check the spelling")
+    yield under(place for place, row in wide if names_keys(row) and names_values(row))
+    yield under(place for place, _ in wide if wanted)
+    if not wanted:
+        yield _pools_across(rows, request.pools, request.as_ct)
+    yield under(place for place, row in wide if _names_pools_or_wells(row))
+    yield under(place for place, row in wide if names_values(row) and _is_words(row) and table.separator != WHITESPACE)
+    if headed := _with_pools_down(rows, request.pools):
+        header, body = headed
+        yield read_headed([], _fitted(table, header, body, key_first=True), body, request, key=0)
+    yield _bare(table, request)
 
 
-def _is_one_column(table: Table, pools: PoolNames, as_ct: bool) -> bool:
+def _has_headings(row: Row, wanted: list[str]) -> bool:
+    return not wanted or set(map(fold, wanted)) <= set(map(fold, row.cells))
+
+
+def _names_pools_or_wells(row: Row) -> bool:
+    return find_column(row.cells, (*POOL, *WELL)) is not None and not row.cell(0).endswith(":")
+
+
+def _is_one_column(table: Table, pools: PoolNames, fractional: bool) -> bool:
     """Tell a column of values like "29,88" or "not detected" from two columns."""
-    if table.separator != WHITESPACE and not (table.separator == "," and as_ct):
+    if table.separator != WHITESPACE and not (table.separator == "," and fractional):
         return False
     rows = table.content()
     split = [row for row in rows[len(rows) // 8 :] if len(row.cells) > 1]
@@ -71,19 +91,6 @@ def _is_words(row: Row) -> bool:
     return not any(map(is_value, row.filled()))
 
 
-def _with_header(rows: list[Row]) -> tuple[Row, list[Row]] | None:
-    """Find a header that names the pools' column; best one that names the values' too."""
-    head = [(place, row) for place, row in enumerate(rows[:MAX_TITLE_ROWS]) if row.filled()[1:]]
-    full = (place for place, row in head if names_keys(row) and names_values(row))
-    keyed = (
-        place
-        for place, row in head
-        if find_column(row.cells, (*POOL, *WELL)) is not None and not row.cell(0).endswith(":")
-    )
-    place = next(full, next(keyed, None))
-    return None if place is None else (rows[place], rows[place + 1 :])
-
-
 def _with_pools_down(rows: list[Row], pools: PoolNames) -> tuple[Row, list[Row]] | None:
     """Find pools or wells in the first column, and write the header that the table lacks."""
     firsts = [row.cell(0) for row in rows]
@@ -97,18 +104,20 @@ def _with_pools_down(rows: list[Row], pools: PoolNames) -> tuple[Row, list[Row]]
     if not used and (width == 1 or not all(pools.find(row.cell(0)) is not None for row in body)):
         return None
     above = rows[start - 1] if start else Row(0, [])
+    if above.cell(0).endswith(":") and above.line + 1 < body[0].line:
+        above = Row(0, [])
     keys = [row.cell(0) for row in body]
     m, complete = len(pools.labels), len(set(keys)) == len(keys) == len(pools.labels)
     if all(above.cell(column) for column in used or [1]):
         # With many levels, a batch of them resembles pool numbers; but it repeats some in its m rows.
         is_batch = len(set(keys)) < len(keys) == m and above.cell(0) and all(map(is_value, keys))
-        return None if is_batch else (Row(above.line, ["pool", *above.cells[1:]]), body)
+        return None if is_batch else (above, body)
     if m in (len(keys), width) and not complete and all(map(is_value, keys)):
         raise ValueError(
             'the first column could be pools or results; add a header: "pool" above pools, and a name above each batch'
         )
     numbered = [str(column) if column in (used or [1]) else "" for column in range(1, width)]
-    return Row(0, ["pool", *numbered]), body
+    return Row(0, ["", *numbered]), body
 
 
 def _starts_with_key(row: Row, pools: PoolNames) -> bool:
@@ -116,10 +125,13 @@ def _starts_with_key(row: Row, pools: PoolNames) -> bool:
     return pools.find(first) is not None or bool(pool_number(first) or parse_well(first))
 
 
-def _fitted_header(header: Row, body: list[Row]) -> Row:
+def _fitted(table: Table, header: Row, body: list[Row], key_first: bool = False) -> Row:
     """With spaces as separators, neither a two-word heading nor a blank cell keeps its column."""
+    if table.separator != WHITESPACE:
+        return header
+    body = without_footer(body)
     width = max((len(row.cells) for row in body), default=0)
-    if width <= 2 and find_column(header.cells[:1], (*POOL, *WELL)) is not None:
+    if width <= 2 and (key_first or find_column(header.cells[:1], (*POOL, *WELL)) is not None):
         return Row(header.line, [header.cells[0], " ".join(header.cells[1:])])
     for row in body:
         if len(row.cells) != len(header.cells):
@@ -130,33 +142,7 @@ def _fitted_header(header: Row, body: list[Row]) -> Row:
     return header
 
 
-def _plate_grid(rows: list[Row]) -> list[Reading] | None:
-    """Read values laid out like the plate, under column numbers and beside row letters."""
-    starts = [
-        place for place, (row, below) in enumerate(pairwise(rows)) if fold(below.cell(0)) == "a" and _plate_columns(row)
-    ]
-    if not starts:
-        return None
-    if len(starts) > 1:
-        raise ValueError("there are several plate grids; keep one in each file")
-    columns = _plate_columns(rows[starts[0]])
-    return [
-        Reading(row.line, row.cell(column), well=well, names_pool=False)
-        for row in rows[starts[0] + 1 :]
-        for column in range(1, columns + 1)
-        if re.fullmatch("[a-p]", fold(row.cell(0))) and (well := parse_well(f"{row.cell(0)}{column}"))
-    ]
-
-
-def _plate_columns(row: Row) -> int:
-    # Batches or pools may be called A, B, ... too, and there may be 12 or 24 of the other.
-    if keyword(row.cell(0)) in (*BATCH, *POOL):
-        return 0
-    numbers = [number(cell) for cell in row.cells[1:26] if cell]
-    return len(numbers) if numbers in (list(range(1, 13)), list(range(1, 25))) else 0
-
-
-def _pools_across(rows: list[Row], pools: PoolNames, as_ct: bool) -> list[Reading] | None:
+def _pools_across(rows: list[Row], pools: PoolNames, as_ct: bool) -> Found | None:
     """Read a row for each batch under a header of pools."""
     place = next((p for p, row in enumerate(rows[:-1][:20]) if _lists_pools(row, pools)), None)
     if place is None:
@@ -172,12 +158,23 @@ def _pools_across(rows: list[Row], pools: PoolNames, as_ct: bool) -> list[Readin
         _check_scale(name, as_ct)
         if len(row.cells) < len(header.filled()) or len(row.filled()) > len(header.cells):
             raise ValueError(f"line {row.line} does not have one cell for each pool of the header")
-    return [
-        Reading(row.line, row.cell(column), name=pool, batch=name or ONLY_BATCH, column=name)
-        for row, name in zip(body, names, strict=True)
-        for column, pool in enumerate(header.cells)
-        if pool and column >= labelled
-    ]
+    # Rows that are each a Ct of something are told apart as columns would be.
+    dyes = len(names) > 1 and all(map(is_ct_heading, names)) and not all(map(is_occasion, names))
+    return Found(
+        [
+            Reading(
+                row.line,
+                row.cell(column),
+                pool,
+                batch=ONLY_BATCH if dyes else name or ONLY_BATCH,
+                dye=name * dyes,
+                column=name,
+            )
+            for row, name in zip(body, names, strict=True)
+            for column, pool in enumerate(header.cells)
+            if pool and column >= labelled
+        ]
+    )
 
 
 def _lists_pools(row: Row, pools: PoolNames) -> bool:
@@ -196,9 +193,9 @@ def _check_scale(heading: str, as_ct: bool) -> None:
         raise ValueError(f"{quote(heading)} heads Ct values; {USE_CT}")
 
 
-def _bare(table: Table, pools: PoolNames, as_ct: bool) -> list[Reading]:
+def _bare(table: Table, request: Request) -> Found:
     """Read values without labels, in the design's order: a column or a row for each batch."""
-    content = table.content()
+    content, pools = table.content(), request.pools
     start = next((p for p, row in enumerate(content) if not _is_heading(row)), None)
     if start is None or not any(map(is_value, content[start].filled())):
         raise NoTableError(
@@ -207,17 +204,19 @@ def _bare(table: Table, pools: PoolNames, as_ct: bool) -> list[Reading]:
         )
     header, body = content[start - 1] if start else Row(0, []), content[start:]
     for heading in header.filled():
-        _check_scale(heading, as_ct)
+        _check_scale(heading, request.as_ct or bool(request.value_column))
     width = max(len(row.cells) for row in body)
-    used = [column for column in range(width) if any(row.cell(column) for row in body)]
-    used = [column for column in used if not is_remarks([row.cell(column) for row in body])]
+    filled = [column for column in range(width) if any(row.cell(column) for row in body)]
+    used = [column for column in filled if not is_remarks([row.cell(column) for row in body])]
     m = len(pools.labels)
     if len(used) > 1 and m in (used[-1] + 1, width) and _rows_are_batches(header, body, m):
-        return [
-            Reading(row.line, row.cell(pool), name=label, batch=str(batch))
-            for batch, row in enumerate(body, 1)
-            for pool, label in enumerate(pools.labels)
-        ]
+        return Found(
+            [
+                Reading(row.line, row.cell(pool), name=label, batch=str(batch))
+                for batch, row in enumerate(body, 1)
+                for pool, label in enumerate(pools.labels)
+            ]
+        )
     body = _one_row_per_pool(table, header, body, m)
     named = len(used) > 1 and len({header.cell(column) for column in used} - {""}) == len(used)
     if len(used) > 1 and not named and m > 2 and counts_up([row.cell(0) for row in body]):
@@ -228,12 +227,16 @@ def _bare(table: Table, pools: PoolNames, as_ct: bool) -> list[Reading]:
     numbered = m > 4 and not names_values(header) and counts_up([row.cell(0) for row in body])
     if len(used) == 1 and (names_keys(header) or numbered):
         raise ValueError('the file lists pools but no results; add a column headed "Ct", "level" or "result"')
-    names = [header.cell(c) if named else str(count) for count, c in enumerate(used, 1)]
-    return [
-        Reading(row.line, row.cell(column), name=label, batch=name, column=name if named else "")
-        for column, name in zip(used, names, strict=True)
+    if named or request.value_column or (len(used) == 1 and is_other_quantity(header.cell(used[0]))):
+        values = choose_values(header, body, used, None, request, is_export=False)
+    else:
+        header, values = Row(0, []), [ValueColumn(column, str(count)) for count, column in enumerate(used, 1)]
+    readings = [
+        Reading(row.line, row.cell(place), label, batch=batch or ONLY_BATCH, dye=channel, column=header.cell(place))
+        for place, batch, channel in values
         for row, label in zip(body, pools.labels, strict=True)
     ]
+    return Found(readings, "the table" if len(values) < len(filled) else "")
 
 
 def _is_heading(row: Row) -> bool:

@@ -14,8 +14,10 @@ Matched = list[tuple[int, Reading]]
 
 def match_pools(
     readings: list[Reading], pools: PoolNames, notes: list[str], *, match: str | None, wells: int | None
-) -> tuple[Matched, list[Reading]]:
-    """The readings of pools, each with the pool's index, and the other readings."""
+) -> tuple[Matched, list[Reading], str]:
+    """The readings of pools, each with the pool's index; the other readings; and the wells, if they decided."""
+    if not own_wells(pools.labels) and 2 * sum(map(_is_named_after_well, readings)) > len(readings):
+        readings = [r._replace(name="") if _is_named_after_well(r) else r for r in readings]
     pool_of = {name: pools.find(name) for name in {reading.name for reading in readings}}
     found = [pool_of[reading.name] for reading in readings]
     named = any(pool is not None for pool in found)
@@ -25,14 +27,23 @@ def match_pools(
     if match == "well" and not has_wells:
         raise ValueError("the file names no wells; drop --match well")
     if match == "well" or (match is None and has_wells and _wells_decide(readings, found, pools)):
-        readings, found = _by_well(readings, pools.labels, notes, wells, asked=match == "well")
+        readings, found, where = _by_well(readings, pools.labels, notes, wells, asked=match == "well")
         if match is None:
             _check_mentions(readings, found, pools)
     else:
+        where = ""
         _check_names(readings, found, pools.labels)
         readings = _plates_as_batches(readings, found)
     matched = [(pool, r) for pool, r in zip(found, readings, strict=True) if pool is not None]
-    return matched, [r for pool, r in zip(found, readings, strict=True) if pool is None]
+    return matched, [r for pool, r in zip(found, readings, strict=True) if pool is None], where
+
+
+def _is_named_after_well(reading: Reading) -> bool:
+    """Tell the name that an instrument gives a sample by default. That of well P7 is not pool 7."""
+    if reading.names_pool or not reading.well or not (name := parse_well(reading.name)):
+        return False
+    numbered = reading.well.isdigit() and any(well_of(int(reading.well) - 1, n)[1] == name for n in PLATE_SHAPES)
+    return numbered or name == reading.well
 
 
 def _wells_decide(readings: list[Reading], found: list[int | None], pools: PoolNames) -> bool:
@@ -95,26 +106,29 @@ def _plates_as_batches(readings: list[Reading], found: list[int | None]) -> list
 
 def _by_well(
     readings: list[Reading], labels: Sequence[str], notes: list[str], wells: int | None, asked: bool
-) -> tuple[list[Reading], list[int | None]]:
+) -> tuple[list[Reading], list[int | None], str]:
     size = _plate_size(readings, labels, wells)
+    numbered = all(reading.well.isdigit() for reading in readings)
     readings = [r._replace(well=well_of(int(r.well) - 1, size)[1]) if r.well.isdigit() else r for r in readings]
     layout = positions(labels, size)
     pool_at = {place: pool for pool, place in enumerate(layout)}
     plates = _plate_numbers(readings, layout[-1][0])
     found = [pool_at.get((plate, r.well)) for plate, r in zip(plates, readings, strict=True)]
     where = _describe_layout(labels, layout, size)
+    if numbered and layout[-1][0] == 1 and not own_wells(labels):
+        where = f"positions 1 to {len(labels)}"
     if set(found) == {None}:
         raise ValueError(f"no well in the file holds a pool, which go in {where}")
     if not asked:
-        _check_layout(readings, found, len(labels), where)
+        _check_layout(readings, found, layout, where)
     if any(r.name and not parse_well(r.name) and not r.is_control() for r in readings):
-        notes.append(f"The sample names are not used, nor to find replicates; pools are taken from {where}.")
+        notes.append("The sample names are not used, nor to find replicates.")
     controls = [r.well for p, r in zip(found, readings, strict=True) if p is not None and r.is_control()]
     if controls:
         notes.append(
             f"Marked as controls or standards, yet read as pools: {name_some('well', list(dict.fromkeys(controls)))}."
         )
-    return _plates_as_batches(readings, found), found
+    return _plates_as_batches(readings, found), found, where
 
 
 def _describe_layout(labels: Sequence[str], layout: list[tuple[int, str]], size: int) -> str:
@@ -165,13 +179,21 @@ def _plate_numbers(readings: list[Reading], needed: int) -> list[int]:
     return [plate_of[reading.plate] for reading in readings]
 
 
-def _check_layout(readings: list[Reading], found: list[int | None], m: int, where: str) -> None:
+def _check_layout(readings: list[Reading], found: list[int | None], layout: list[tuple[int, str]], where: str) -> None:
     """Refuse a plate that seems filled another way: pools absent, and as many wells elsewhere."""
-    absent = m - len(set(found) - {None})
+    m, present = len(layout), set(found)
+    absent = [well for pool, (_, well) in enumerate(layout) if pool not in present]
     strays = {r.well for p, r in zip(found, readings, strict=True) if p is None and not r.is_control()}
-    if 2 <= absent <= len(strays) and (len(strays) <= absent + 4 or 4 * absent > m):
-        raise ValueError(
-            f"pools go in {where}, but {absent} of those wells are absent and {len(strays)} "
-            "others are in use. Name the samples after their pools, or pass --match well if "
-            "that layout is right"
-        )
+    tested = {pool for pool, reading in zip(found, readings, strict=True) if not reading.is_control()} - {None}
+    # A plate of 48 wells has no ninth column.
+    too_narrow = {well[1:] for well in absent}.isdisjoint(reading.well[1:] for reading in readings)
+    if 2 <= len(absent) <= len(strays) and (len(strays) <= len(absent) + 4 or 4 * len(absent) > m or too_narrow):
+        problem = f"{len(absent)} of those wells are absent and {len(strays)} others are in use"
+    elif strays and len(tested) + len(strays) == m:
+        problem = f"the {m} wells in use, controls aside, include {quote_some(sorted(strays))}"
+    else:
+        return
+    raise ValueError(
+        f"pools go in {where}, but {problem}. Name the samples after their pools, or pass --match well if "
+        "that layout is right"
+    )

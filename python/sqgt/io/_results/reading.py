@@ -6,8 +6,8 @@ from typing import NamedTuple
 from sqgt.io._tables.cells import keyword
 
 ONLY_BATCH = "1"
-_NEGATIVE_CONTROL = re.compile(r"(ntc|nc|nrt|blank|water|h2o|neg|negative)(control|ctrl)?\d*")
-_OTHER_CONTROL = re.compile(r"(ptc|pc|ipc|std|standard|empty|pos|positive|control|ctrl)(control|ctrl)?\d*")
+_NEGATIVE_CONTROL = re.compile(r"(ntc|nc|nrt|nac|ntp|notemplate|blank|buffer|water|h2o|neg|negative)(control|ctrl)?\d*")
+_OTHER_CONTROL = re.compile(r"(ptc|pc|ipc|opt|std|standard|empty|pos|positive|control|ctrl)(control|ctrl)?\d*")
 
 
 class Reading(NamedTuple):

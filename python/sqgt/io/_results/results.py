@@ -2,7 +2,7 @@
 
 import math
 import os
-import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,14 +13,18 @@ from numpy.typing import NDArray
 
 from sqgt._model.code import Code
 from sqgt._runtime.checks import instance, one_of
-from sqgt._runtime.files import FilePath, read_limited
+from sqgt._runtime.files import FilePath
 from sqgt.io._equality import equal_fields
+from sqgt.io._results.headings import is_ct_heading, names_target
 from sqgt.io._results.layouts import find_readings
-from sqgt.io._results.matching import match_pools
+from sqgt.io._results.matching import Matched, match_pools
+from sqgt.io._results.rdml import rdml_table
 from sqgt.io._results.reading import Reading
 from sqgt.io._results.replicates import Batch, combine, group_batches
-from sqgt.io._results.values import Scale, read_cutoffs
-from sqgt.io._tables.cells import check_decimal_marks, fold, name_some, quote, quote_some
+from sqgt.io._results.request import HOW_READ, Found, Request
+from sqgt.io._results.values import EARLIEST_CT, Scale, read_cutoffs
+from sqgt.io._tables.archive import read_unpacked
+from sqgt.io._tables.cells import fold, name_some, number, quote, quote_some
 from sqgt.io._tables.limits import MAX_CELLS
 from sqgt.io._tables.plates import plate_shape
 from sqgt.io._tables.pool_names import PoolNames
@@ -75,7 +79,7 @@ def read_results(
     pool_column: str | None = None,
     value_column: str | None = None,
 ) -> Results:
-    r"""Read the results of `code`'s pools from a table or a qPCR export.
+    r"""Read the results of `code`'s pools from a table, a qPCR export or an RDML file.
 
     No amplification is negative. An omitted or absent pool is missing, and so is one whose
     replicates give different levels.
@@ -114,21 +118,15 @@ def read_results(
     scale = _scale(instance("code", code, Code), read_cutoffs(ct), assay)
     scale.check_cutoffs()
     pools = PoolNames(code.pools)
-    parse = partial(find_readings, pools=pools, as_ct=bool(scale.cutoffs), headings=(pool_column, value_column))
-    readings: list[Reading] = []
-    for file, each in enumerate(paths):
-        data = read_limited(each)
-        with reading(each):
-            found = read_table(
-                data, parse, usual_name="Results", sheet=sheet, encoding=encoding, remedy="choose one with --sheet"
-            )
-            readings += [r._replace(file=file) if file else r for r in _of_target(found, target)]
+    request = Request(pools, scale, target, match, pool_column, value_column)
+    tables = [_read_file(each, request, sheet, encoding) for each in paths]
+    readings = [r._replace(file=file) if file else r for file, table in enumerate(tables) for r in table.readings]
     with reading(", ".join(map(str, paths))):
         notes: list[str] = []
-        matched, others = match_pools(readings, pools, notes, match=match, wells=wells)
-        scale.check_are_ct([r.value for _, r in matched])
-        if assay == "signal":
-            check_decimal_marks([r.value for _, r in matched])
+        matched, others, where = match_pools(readings, pools, notes, match=match, wells=wells)
+        _check_values(matched, scale)
+        notes[:0] = dict.fromkeys(_how_read(table, where) for table in tables if table.source or where)
+        notes += _notes_on_early(matched, code.pools, scale)
         notes += _notes_on_others(others, scale)
         batches = group_batches(matched, code.pools)
         combined = [
@@ -137,6 +135,45 @@ def read_results(
     notes += [note for batch in combined for note in batch.notes]
     levels, cts = np.array([batch.levels for batch in combined]), np.array([batch.ct for batch in combined])
     return Results(levels, tuple(batches), cts, tuple(notes), _padded(combined) if assay else None)
+
+
+def _read_file(path: FilePath, request: Request, sheet: str | None, encoding: str | None) -> Found:
+    data = read_unpacked(path)
+    with reading(path):
+        if (table := rdml_table(data)) is not None:
+            if sheet is not None:
+                raise ValueError("an RDML file has no sheets, and each of its runs is read; drop --sheet")
+            found = find_readings(table, request)
+        else:
+            parse, remedy = partial(find_readings, request=request), "choose one with --sheet"
+            found = read_table(data, parse, usual_name="Results", sheet=sheet, encoding=encoding, remedy=remedy)
+        return found._replace(readings=_of_target(found.readings, request.target))
+
+
+def _check_values(matched: Matched, scale: Scale) -> None:
+    columns = defaultdict(list)
+    for _, each in matched:
+        columns[each.column].append(each.value)
+    for heading, cells in columns.items():
+        scale.check_values(cells, heading, is_ct_heading(heading))
+
+
+def _how_read(table: Found, where: str) -> str:
+    """Say which columns and which rule were used."""
+    columns = dict.fromkeys(each.column for each in table.readings if each.column)
+    values = f"values from {quote_some(columns)}, and " if columns and table.source else ""
+    rule = f"their names in {table.names}" if table.names else "their order"
+    return f"{HOW_READ}{table.source or 'the table'}: {values}pools by {f'position, in {where}' if where else rule}."
+
+
+def _notes_on_early(matched: Matched, pools: Sequence[str], scale: Scale) -> list[str]:
+    early = [pools[pool] for pool, r in matched if not r.omitted and 0 < (number(r.value) or 0) < EARLIEST_CT]
+    if not (early and scale.cutoffs):
+        return []
+    return [
+        f"A Ct below {EARLIEST_CT} is read as positive, but is usually a fault of the baseline. Check the curve of "
+        f"{name_some('pool', list(dict.fromkeys(early)))}."
+    ]
 
 
 def _padded(batches: list[Batch]) -> NDArray[np.float64]:
@@ -161,7 +198,7 @@ def _of_target(readings: list[Reading], target: str | None) -> list[Reading]:
     if target is not None:
         wanted = fold(target)
         chosen = [r for r in readings if wanted in (fold(r.target), fold(r.dye), fold(r.column))]
-        chosen = chosen or [r for r in readings if wanted in re.split(r"[\s()_]+", fold(r.column))]
+        chosen = chosen or [r for r in readings if names_target(target, r.column, r.dye)]
         if not chosen:
             offered = dict.fromkeys(n for r in readings for n in (r.target or r.column, r.dye) if n)
             known = f"choose from {quote_some(offered)}, or " if offered else ""

@@ -7,20 +7,29 @@ from dataclasses import dataclass
 from functools import lru_cache
 from numbers import Real
 
-from sqgt.io._tables.cells import FALSE_WORDS, TRUE_WORDS, fold, keyword, number, quote, whole_number
+from sqgt.io._tables.cells import (
+    FALSE_WORDS,
+    MISSING_WORDS,
+    TRUE_WORDS,
+    check_decimal_marks,
+    fold,
+    keyword,
+    number,
+    quote,
+    whole_number,
+)
 
 _POSITIVE = TRUE_WORDS | {"+", "positive", "pos", "detected", "reactive", "present"}
 _NEGATIVE = FALSE_WORDS | {"-", "negative", "neg", "notdetected", "undetected", "nonreactive"}
-_MISSING = frozenset(
-    {"?", "missing", "omit", "omitted", "excluded", "failed", "invalid", "inconclusive"}
-    | {"indeterminate", "equivocal", "nottested", "notrun", "notdone"}
-)
 _NO_VALUE = frozenset({"", "nan", "na"})
-_NO_SIGNAL = frozenset({"undetermined", "undet", "noct", "nocq", "noamp", "noamplification", "nd"})
+_NO_SIGNAL = frozenset({"undetermined", "undet", "noct", "nocq", "nocp", "noamp", "noamplification", "nd"})
 _DASHES = str.maketrans(dict.fromkeys("\N{EN DASH}\N{EM DASH}\N{MINUS SIGN}", "-"))
 _MAX_CT = 100
 _LEAST_USUAL_CT = 10
+# Before this a curve is still in its baseline, and no run goes on past the other.
+EARLIEST_CT, _LATEST_CT = 5, 60
 
+MISSING, NO_AMPLIFICATION = "missing", "Undetermined"
 USE_CT = "pass --ct CUTOFF, such as --ct 40"
 _AS_BOOLEAN = (
     "To use only positive and negative, decode with --thresholds {first} (in Python, a Code with Quantizer([{first}]))"
@@ -36,7 +45,7 @@ def _word(cell: str) -> str:
 
 def says_missing(cell: str) -> bool:
     """Tell a word such as "missing" or "failed"."""
-    return _word(cell) in _MISSING
+    return _word(cell) in MISSING_WORDS
 
 
 def says_nothing(cell: str) -> bool:
@@ -46,7 +55,7 @@ def says_nothing(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Tell whether a cell could be a result of any kind."""
-    words = (_POSITIVE, _NEGATIVE, _MISSING, _NO_VALUE, _NO_SIGNAL)
+    words = (_POSITIVE, _NEGATIVE, MISSING_WORDS, _NO_VALUE, _NO_SIGNAL)
     return _signal(cell.removeprefix(">")) is not None or any(_word(cell) in w for w in words)
 
 
@@ -108,19 +117,31 @@ class Scale:
                 f"the design has levels 0 to {self.top}, but --ct gives levels 0 to {len(self.cutoffs)}. {remedy}."
             )
 
-    def check_are_ct(self, cells: Sequence[str]) -> None:
-        """Refuse levels passed off as Ct values, where 1 would be a strong signal."""
-        values = {value for cell in set(cells) if (value := number(cell))}
-        if self.cutoffs and values and all(v in range(1, self._most_like_level()) for v in values):
+    def check_values(self, cells: Sequence[str], heading: str, headed_ct: bool) -> None:
+        """Refuse a column of levels or of other numbers passed off as Ct values, where 1 would be a strong signal."""
+        if self.assay == "signal":
+            check_decimal_marks([cell.removesuffix("%") for cell in cells])
+        values = [value for cell in cells if (value := number(cell)) and value > 0]
+        if not self.cutoffs or not values:
+            return
+        if all(value in range(1, self._most_like_level()) for value in values):
             raise ValueError(
                 f"the values are whole numbers up to {max(values):g}, so they look like levels, "
                 "not Ct values; drop --ct"
+            )
+        early, late = sum(v < EARLIEST_CT for v in values), sum(v > max(_LATEST_CT, *self.cutoffs) for v in values)
+        # An instrument does print a few such Cts, for flat curves.
+        if (early == len(values) > 2) if headed_ct else (2 * (early + late) > len(values)):
+            raise ValueError(
+                f"the values{f' under {quote(heading)}' if heading else ''} run from {min(values):g} to "
+                f"{max(values):g}, so they are no Ct values; name the column of Ct with --value-column, or drop --ct "
+                "and pass --assay signal"
             )
 
     def level(self, cell: str) -> float:
         """The level in a cell, NaN when it is missing."""
         word = _word(cell) if number(cell) is None else ""
-        if word in _MISSING or self.assay == "signal":
+        if word in MISSING_WORDS or self.assay == "signal":
             return math.nan
         if word in _NEGATIVE:
             return 0

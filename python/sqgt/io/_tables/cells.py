@@ -18,6 +18,10 @@ _LOGICAL = (
     "sann/usann tosi/epätosi prawda/fałsz pravda/nepravda igaz/hamis истина/ложь yes/no"
 )
 TRUE_WORDS, FALSE_WORDS = (frozenset(pair.split("/")[side] for pair in _LOGICAL.split()) for side in (0, 1))
+MISSING_WORDS = frozenset(
+    {"?", "missing", "omit", "omitted", "excluded", "failed", "invalid", "inconclusive"}
+    | {"indeterminate", "equivocal", "nottested", "notrun", "notdone"}
+)
 
 
 @lru_cache(maxsize=4096)

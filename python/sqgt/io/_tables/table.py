@@ -13,9 +13,10 @@ from typing import NamedTuple, TypeVar
 
 from sqgt._runtime.files import FilePath, from_text
 from sqgt.io._tables.cells import fold, keyword, pattern, quote, quote_some
+from sqgt.io._tables.formats import refuse_other_format
 from sqgt.io._tables.limits import MAX_CELLS, MAX_LINES, MAX_TABLE_BYTES
 from sqgt.io._tables.text import NO_SEPARATOR, WHITESPACE, decode_text, find_separator, split_cells, split_lines
-from sqgt.io._tables.workbook import Workbook, is_workbook
+from sqgt.io._tables.workbooks.workbook import Workbook, is_workbook
 
 T = TypeVar("T")
 
@@ -53,6 +54,7 @@ class Table:
     separator: str | None = None
     guessed_encoding: bool = False
     lines: Sequence[str] = ()
+    sheet: str = ""
 
     def content(self) -> list[Row]:
         """The rows without blank ones, comments and a closing row of totals."""
@@ -171,6 +173,7 @@ def _sheets(data: bytes, encoding: str | None) -> dict[str, Callable[[], Table]]
     if is_workbook(data):
         book = Workbook(data)
         return {name: partial(_sheet_table, book, name) for name in book.names}
+    refuse_other_format(data)
     if len(data) > MAX_TABLE_BYTES:
         raise ValueError(f"the table is larger than the limit of {MAX_TABLE_BYTES >> 20} MiB")
     table = _text_table(*decode_text(data, encoding))
@@ -198,7 +201,7 @@ def _section_name(row: Row) -> str | None:
 
 
 def _sheet_table(book: Workbook, name: str) -> Table:
-    table = Table(_cleaned(book.rows(name)))
+    table = Table(_cleaned(book.rows(name)), sheet=name if len(book.names) > 1 else "")
     # A text export that was saved as a workbook has all its sections on one sheet.
     results = (section for heading, section in _sections(table).items() if fold(heading) == "results")
     return next(results, lambda: table)()
