@@ -116,11 +116,27 @@ def strange(wells, header=("Nr", "Lage", "Bezeichnung", "Art", "Ct")):
 
 
 @pytest.mark.parametrize("well", ["Well", "Lage"])
-@pytest.mark.parametrize("name", ["Pool {}", "p{:02}"])
-def test_pools_are_found_under_any_heading(read, well, name):
-    results = read(strange(by_name(name), ("Nr", well, "Bezeichnung", "Art", "Ct")))
+@pytest.mark.parametrize(("heading", "name"), [("Bezeichnung", "Pool {}"), ("Content", "p{:02}"), ("Tube label", "{}")])
+def test_pools_are_found_under_any_heading(read, well, heading, name):
+    results = read(strange(by_name(name), ("Nr", well, heading, "Art", "Ct")))
     assert results.levels.tolist() == [LEVELS]
-    assert results.notes == ('Read the table: values from "Ct", and pools by their names in column "Bezeichnung".',)
+    assert results.notes == (f'Read the table: values from "Ct", and pools by their names in column "{heading}".',)
+
+
+@pytest.mark.parametrize("header", [[], [["Wert", "Probe"]]])
+@pytest.mark.parametrize("name", [lambda k: f"P{k + 1}", lambda k: k + 1, WELLS.__getitem__])
+def test_values_are_not_read_in_order_when_a_later_column_names_them(read, header, name):
+    assert read([*header, *([CTS[k] or 0, name(k)] for k in reversed(range(15)))]).levels.tolist() == [LEVELS]
+
+
+def test_a_setting_without_a_heading_is_no_batch(read):
+    with pytest.raises(ValueError, match="from 10 to 10, so they are no Ct values"):
+        read([[f"P{pool}", ct or 0, 10] for pool, ct in enumerate(CTS, 1)])
+
+
+def test_columns_of_wells_that_amplify_apart_are_batches(read):
+    rows = [[well, ct or "", other or ""] for (well, _, ct), other in zip(BY_WELL, CTS[::-1], strict=True)]
+    assert read([["Well", "North", "South"], *rows]).levels.tolist() == [LEVELS, LEVELS[::-1]]
 
 
 def test_labels_win_over_a_column_of_other_names(read):
@@ -218,6 +234,20 @@ def test_the_unknown_columns_of_an_export_need_the_flag(read):
 def test_other_quantities_are_no_ct(read, heading, factor, message):
     with pytest.raises(ValueError, match=message):
         read([["pool", heading], *([pool, (ct or 0) * factor] for pool, ct in enumerate(CTS, 1))])
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ([["Cycle", "A1", "A2"], *([cycle, 12.5, 30.5] for cycle in range(1, 16))], "heads curves"),
+        ([["Well", "Cycle", "Rn"], *(["A1", cycle, 12.5] for cycle in range(1, 16))], "heads curves"),
+        ([["Well", "Fluor", "End RFU", "Call"], *([well, "FAM", 35.5, ""] for well in WELLS)], 'only "End RFU"'),
+        ([["Well", "Fluor", "End RFU", "Is Control"], *([w, "FAM", 35.5, "False"] for w in WELLS)], "--value-column"),
+    ],
+)
+def test_an_instruments_other_tables_are_no_results(read, table, message):
+    with pytest.raises(ValueError, match=message):
+        read(table)
 
 
 def test_copies_are_a_signal(read):

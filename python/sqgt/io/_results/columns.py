@@ -58,16 +58,16 @@ def well_in(cell: str) -> str | None:
 class Columns:
     """The place of each kind of column, or None. `well_column` numbers the plate's columns, if `well` has its rows."""
 
-    pool: int | None
-    name: int | None
-    well: int | None
-    batch: int | None
-    plate: int | None
-    target: int | None
-    dye: int | None
-    task: int | None
-    omit: int | None
-    include: int | None
+    pool: int | None = None
+    name: int | None = None
+    well: int | None = None
+    batch: int | None = None
+    plate: int | None = None
+    target: int | None = None
+    dye: int | None = None
+    task: int | None = None
+    omit: int | None = None
+    include: int | None = None
     well_column: int | None = None
 
     def described(self) -> set[int]:
@@ -127,7 +127,10 @@ def by_content(columns: Columns, header: Row, body: list[Row], values: set[int],
     known = columns.described() | values
     free = [column for column in range(min(len(header.cells), _MOST_COLUMNS)) if column not in known]
     if columns.pool is None and request.match != "well":
-        columns = replace(columns, name=_names(columns, header, body, free, bool(values), request))
+        # To a person, "Content" may be the pool in a well rather than its type.
+        searched = free if columns.task is None else [*free, columns.task]
+        name = _names(columns, header, body, searched, bool(values), request)
+        columns = replace(columns, name=name, task=None if name == columns.task else columns.task)
     if columns.task is None:
         typed = (c for c in free if c != columns.name and any(map(_is_type, set(_cells(body, c)))))
         columns = replace(columns, task=next(typed, None))

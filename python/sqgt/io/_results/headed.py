@@ -13,8 +13,9 @@ from sqgt.io._results.rows import result_rows, this_table
 from sqgt.io._results.value_columns import ValueColumn, choose_values, headed_values
 from sqgt.io._results.values import MISSING, NO_AMPLIFICATION, says_missing
 from sqgt.io._tables.cells import FALSE_WORDS, TRUE_WORDS, fold, keyword, number, quote
+from sqgt.io._tables.headers import find_column
 from sqgt.io._tables.limits import MAX_CELLS
-from sqgt.io._tables.table import Row
+from sqgt.io._tables.table import NoTableError, Row
 
 _YES, _NO = TRUE_WORDS | {"y", "x", "1", "checked"}, FALSE_WORDS | {"n", "0", "unchecked"}
 
@@ -29,7 +30,7 @@ def read_headed(
     if len(header.cells) * len(below) > MAX_CELLS:
         raise ValueError(f"the table spans more than the limit of {MAX_CELLS:,} cells; split its batches")
     make = recognise(header)
-    body = this_table(header, below, make)
+    body = this_table(header, below, make, request.pools)
     columns = by_heading(header, make, request)
     if key is not None and columns.pool is None:
         columns = replace(Columns(**{k: None if c == key else c for k, c in vars(columns).items()}), name=key)
@@ -37,13 +38,13 @@ def read_headed(
     columns = by_content(with_wells(columns, header, body, request.pools), header, body, headed, request)
     if (columns.pool, columns.name, columns.well) == (None, None, None):
         return None
+    if not headed:
+        _check_not_curves(header, body, columns)
     free = [column for column, cell in enumerate(header.cells) if cell and column not in columns.described()]
     body = result_rows(header, body, columns, sorted(headed) or free, request.pools)
     if not body:
         raise ValueError(f"there are no results below the header on line {header.line}")
-    is_export = columns.pool is None and columns.well is not None
-    is_export |= (columns.dye, columns.task, columns.include) != (None, None, None)
-    values = choose_values(header, body, free, make, request, is_export=is_export)
+    values = choose_values(header, body, free, columns, make, request)
     wells = _describe(header, body, columns, {value.place for value in values})
     if make is not None and columns.dye is None:
         wells = _with_titles(wells, [*above, *below], make)
@@ -70,7 +71,7 @@ def read_headed(
     passed_over = any(is_ct_heading(header.cell(c)) for c in headed - {value.place for value in values})
     is_plain = (
         make is None
-        and (columns.pool is not None or (not any(header.cells[:1]) and key == named_by))
+        and (columns.pool is not None or (key == named_by and not header.cell(key)))
         and not (passed_over and request.as_ct)
     )
     return Found(
@@ -80,10 +81,19 @@ def read_headed(
     )
 
 
+def _check_not_curves(header: Row, body: list[Row], columns: Columns) -> None:
+    """Refuse the export of fluorescence that lies beside that of the results. Its cycles would pass for pools."""
+    steps = find_column(header.cells, ("cycle", "cyclenumber", "cycleno", "temperature"))
+    if steps is None or columns.pool is not None:
+        return
+    if steps == columns.name or 4 * len(set(map(columns.well_of, body))) < len(body):
+        raise NoTableError(f"line {header.line} heads curves, not their Ct values; export the table of results instead")
+
+
 def _describe(header: Row, body: list[Row], columns: Columns, values: set[int]) -> list[Reading]:
     """All that each row says, other than its values."""
     named_by = columns.name if columns.pool is None else columns.pool
-    span, wells = header.span(), []
+    span, wells = max(header.span(), max(columns.described()) + 1), []
     for row in body:
         _check_extent(row, span, min(values))
         if columns.batch is not None and not row.cell(columns.batch):

@@ -21,7 +21,7 @@ _ABOUT_CT = re.compile(
 )
 _QUANTITY = re.compile(
     r"\b(conc\w*|copies|copy|quantity|qty|amount|sq|rq|rfu|tm ?\d?|threshold|baseline|efficiency|dilution|ratio|od ?\d*"
-    r"|absorbance|fluorescence|temperature|[dδ]?rn)\b|(/|\bper\b) ?\d* ?([μumn]?l|rxn|reaction|well|[μumn]?g)\b"
+    r"|absorbance|fluorescence|melt\w*|temp\w*|[dδ]?rn)\b|(/|\bper\b) ?\d* ?([μumn]?l|rxn|reaction|well|[μumn]?g)\b"
 )
 _LEVEL = re.compile(r"(levels?|results?|call|outcome)\b")
 _REPLICATE = re.compile(r"\brep(licate)? ?\d+\b")

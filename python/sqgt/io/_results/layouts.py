@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from sqgt.io._results.columns import names_keys, names_values
+from sqgt.io._results.columns import Columns, names_keys, names_values
 from sqgt.io._results.grids import read_grid
 from sqgt.io._results.headed import read_headed
 from sqgt.io._results.headings import is_ct_heading, is_occasion, is_other_quantity
@@ -18,6 +18,8 @@ from sqgt.io._tables.plates import parse_well
 from sqgt.io._tables.pool_names import PoolNames, pool_number
 from sqgt.io._tables.table import MAX_TITLE_ROWS, NoTableError, Row, Table, warn, without_footer
 from sqgt.io._tables.text import WHITESPACE
+
+_MOST_COLUMNS_BEFORE_POOLS = 12
 
 
 def find_readings(table: Table, request: Request) -> Found:
@@ -57,9 +59,10 @@ def _layouts(table: Table, request: Request) -> Iterator[Found | None]:
         yield _pools_across(rows, request.pools, request.as_ct)
     yield under(place for place, row in wide if _names_pools_or_wells(row))
     yield under(place for place, row in wide if names_values(row) and _is_words(row) and table.separator != WHITESPACE)
-    if headed := _with_pools_down(rows, request.pools):
-        header, body = headed
-        yield read_headed([], _fitted(table, header, body, key_first=True), body, request, key=0)
+    for key in range(_MOST_COLUMNS_BEFORE_POOLS):
+        if headed := _with_pools_down(rows, request.pools, key):
+            header, body = headed
+            yield read_headed([], _fitted(table, header, body, key_first=key == 0), body, request, key)
     yield _bare(table, request)
 
 
@@ -91,38 +94,49 @@ def _is_words(row: Row) -> bool:
     return not any(map(is_value, row.filled()))
 
 
-def _with_pools_down(rows: list[Row], pools: PoolNames) -> tuple[Row, list[Row]] | None:
-    """Find pools or wells in the first column, and write the header that the table lacks."""
-    firsts = [row.cell(0) for row in rows]
-    wells = {parse_well(first) for first in firsts} - {None}
-    if not (pools.mostly_among(firsts) or 2 * len(wells) > len(pools.labels)):
+def _with_pools_down(rows: list[Row], pools: PoolNames, key: int) -> tuple[Row, list[Row]] | None:
+    """Find pools or wells in this column, and write a header if the table lacks one."""
+    cells = {row.cell(key) for row in rows}
+    wells = set(map(parse_well, cells)) - {None}
+    if not (pools.mostly_among(cells) or 2 * len(wells) > len(pools.labels)):
         return None
-    start = next(place for place, row in enumerate(rows) if _starts_with_key(row, pools))
+    start = next(place for place, row in enumerate(rows) if _is_key(row.cell(key), pools))
     body = rows[start:]
     width = max(len(row.cells) for row in body)
-    used = [column for column in range(1, width) if any(row.cell(column) for row in body)]
-    if not used and (width == 1 or not all(pools.find(row.cell(0)) is not None for row in body)):
+    used = [column for column in range(width) if column != key and any(row.cell(column) for row in body)]
+    keys = [row.cell(key) for row in body]
+    if not used and (width == 1 or not all(pools.find(cell) is not None for cell in keys)):
         return None
-    above = rows[start - 1] if start else Row(0, [])
-    if above.cell(0).endswith(":") and above.line + 1 < body[0].line:
-        above = Row(0, [])
-    keys = [row.cell(0) for row in body]
     m, complete = len(pools.labels), len(set(keys)) == len(keys) == len(pools.labels)
+    # Further right, numbers are more likely a batch of levels, unless they name every pool.
+    if key and number(keys[0]) is not None and (m < 5 or len(set(map(pools.find, cells)) - {None}) < m):
+        return None
+    above = _header_above(rows, start)
     if all(above.cell(column) for column in used or [1]):
         # With many levels, a batch of them resembles pool numbers; but it repeats some in its m rows.
-        is_batch = len(set(keys)) < len(keys) == m and above.cell(0) and all(map(is_value, keys))
+        is_batch = len(set(keys)) < len(keys) == m and above.cell(key) and all(map(is_value, keys))
         return None if is_batch else (above, body)
     if m in (len(keys), width) and not complete and all(map(is_value, keys)):
         raise ValueError(
             'the first column could be pools or results; add a header: "pool" above pools, and a name above each batch'
         )
-    numbered = [str(column) if column in (used or [1]) else "" for column in range(1, width)]
-    return Row(0, ["", *numbered]), body
+    # Only a table of nothing but pools and values is surely one of batches.
+    valued = sum(not is_remarks([row.cell(column) for row in body]) for column in used)
+    if valued > 1 and (key or valued < len(used)):
+        raise ValueError('several columns could hold the results; add a header, with "pool" and "Ct" or "level"')
+    numbers = {column: str(column + (column < key)) for column in used or [1]}
+    return Row(0, [numbers.get(column, "") for column in range(width)]), body
 
 
-def _starts_with_key(row: Row, pools: PoolNames) -> bool:
-    first = row.cell(0)
-    return pools.find(first) is not None or bool(pool_number(first) or parse_well(first))
+def _header_above(rows: list[Row], start: int) -> Row:
+    """The row before the values, unless it is one such as "Operator:" that is set apart from them."""
+    if not start or (rows[start - 1].cell(0).endswith(":") and rows[start - 1].line + 1 < rows[start].line):
+        return Row(0, [])
+    return rows[start - 1]
+
+
+def _is_key(cell: str, pools: PoolNames) -> bool:
+    return pools.find(cell) is not None or bool(pool_number(cell) or parse_well(cell))
 
 
 def _fitted(table: Table, header: Row, body: list[Row], key_first: bool = False) -> Row:
@@ -148,7 +162,7 @@ def _pools_across(rows: list[Row], pools: PoolNames, as_ct: bool) -> Found | Non
     if place is None:
         return None
     header, body = rows[place], rows[place + 1 :]
-    labelled = not _starts_with_key(header, pools)
+    labelled = not _is_key(header.cell(0), pools)
     if keyword(header.cell(0)) in ("", *POOL) and pools.mostly_among(row.cell(0) for row in body):
         return None
     names = [row.cell(0) if labelled else str(count) for count, row in enumerate(body, 1)]
@@ -200,9 +214,9 @@ def _bare(table: Table, request: Request) -> Found:
     if start is None or not any(map(is_value, content[start].filled())):
         raise NoTableError(
             "found no results; expected a column of levels or Ct values, a table of pools and "
-            "values, or an instrument's export"
+            "values, or an instrument's export. For any other table, pass --pool-column and --value-column"
         )
-    header, body = content[start - 1] if start else Row(0, []), content[start:]
+    header, body = _header_above(content, start), content[start:]
     for heading in header.filled():
         _check_scale(heading, request.as_ct or bool(request.value_column))
     width = max(len(row.cells) for row in body)
@@ -219,6 +233,9 @@ def _bare(table: Table, request: Request) -> Found:
         )
     body = _one_row_per_pool(table, header, body, m)
     named = len(used) > 1 and len({header.cell(column) for column in used} - {""}) == len(used)
+    if len(used) > 1 and table.separator == WHITESPACE and any(0 < len(row.cells) <= used[-1] for row in body):
+        raise ValueError("some lines have fewer values than others; separate the columns with tabs or commas")
+    named &= table.separator != WHITESPACE or len(header.cells) == width
     if len(used) > 1 and not named and m > 2 and counts_up([row.cell(0) for row in body]):
         raise ValueError(
             f"the first column numbers the pools, but the design calls them {quote(pools.labels[0])}, ...; "
@@ -228,9 +245,10 @@ def _bare(table: Table, request: Request) -> Found:
     if len(used) == 1 and (names_keys(header) or numbered):
         raise ValueError('the file lists pools but no results; add a column headed "Ct", "level" or "result"')
     if named or request.value_column or (len(used) == 1 and is_other_quantity(header.cell(used[0]))):
-        values = choose_values(header, body, used, None, request, is_export=False)
+        values = choose_values(header, body, used, Columns(), None, request)
     else:
-        header, values = Row(0, []), [ValueColumn(column, str(count)) for count, column in enumerate(used, 1)]
+        values = [ValueColumn(column, str(count)) for count, column in enumerate(used, 1)]
+        header = Row(0, [str(column + 1) for column in range(width)]) if used[1:] else header
     readings = [
         Reading(row.line, row.cell(place), label, batch=batch or ONLY_BATCH, dye=channel, column=header.cell(place))
         for place, batch, channel in values

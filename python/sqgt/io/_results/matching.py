@@ -116,7 +116,7 @@ def _by_well(
     found = [pool_at.get((plate, r.well)) for plate, r in zip(plates, readings, strict=True)]
     where = _describe_layout(labels, layout, size)
     if numbered and layout[-1][0] == 1 and not own_wells(labels):
-        where = f"positions 1 to {len(labels)}"
+        where = f"the wells numbered 1 to {len(labels)}"
     if set(found) == {None}:
         raise ValueError(f"no well in the file holds a pool, which go in {where}")
     if not asked:

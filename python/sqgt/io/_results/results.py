@@ -155,7 +155,7 @@ def _check_values(matched: Matched, scale: Scale) -> None:
     for _, each in matched:
         columns[each.column].append(each.value)
     for heading, cells in columns.items():
-        scale.check_values(cells, heading, is_ct_heading(heading))
+        scale.check_values(cells, heading, is_ct_heading(heading), alone=len(columns) == 1)
 
 
 def _how_read(table: Found, where: str) -> str:

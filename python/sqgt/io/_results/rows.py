@@ -12,27 +12,28 @@ from sqgt.io._tables.pool_names import PoolNames, pool_number
 from sqgt.io._tables.table import Row, without_footer
 
 
-def this_table(header: Row, below: list[Row], make: Instrument | None) -> list[Row]:
+def this_table(header: Row, below: list[Row], make: Instrument | None, pools: PoolNames) -> list[Row]:
     """The rows up to the header of another table. An export may repeat its own, for each dye."""
     rows: list[Row] = []
-    last, in_table = header, True
+    last, in_table, set_apart = header, True, False
     for row in below:
-        set_apart, last = row.line > last.line + 1, row
-        repeated = row.filled() == header.filled()
+        # A title may stand between the gap and the header.
+        set_apart, last = row.line > last.line + 1 or (set_apart and len(last.filled()) == 1), row
+        repeated = header.line > 0 and row.filled() == header.filled()
         if repeated and make is not None:
             in_table = True
-        elif repeated or (rows and set_apart and _is_header(row) and names_keys(row) and names_values(row)):
+        elif repeated or (rows and set_apart and _is_header(row, pools) and names_keys(row) and names_values(row)):
             raise ValueError(f'line {row.line} starts a second table; join the tables and add a "batch" column')
-        elif rows and set_apart and _is_header(row) and not _is_alike(row, rows[-1]):
+        elif rows and set_apart and _is_header(row, pools) and not _is_alike(row, rows[-1]):
             in_table = False
         elif in_table:
             rows.append(row)
     return rows
 
 
-def _is_header(row: Row) -> bool:
+def _is_header(row: Row, pools: PoolNames) -> bool:
     filled = row.filled()
-    return len(filled) > 2 and not any(is_value(cell) or well_in(cell) or pool_number(cell) for cell in filled)
+    return len(filled) > 2 and not any(is_value(cell) or _could_be_pool(cell, pools) for cell in filled)
 
 
 def _is_alike(row: Row, other: Row) -> bool:
@@ -51,7 +52,7 @@ def result_rows(header: Row, rows: list[Row], columns: Columns, values: list[int
         if keyword(row.cell(key)) or columns.well_of(row) or any(number(cell) is not None for cell in row.cells)
     ]
     end = len(rows)
-    while end and not _is_about_a_pool(rows[end - 1], key, pools):
+    while end and not _could_be_pool(rows[end - 1].cell(key), pools):
         end -= 1
     # A footer is set apart, or lacks the well that every result has. Else its first row may be a misspelt pool.
     for place in range(max(end, 1), len(rows)):
@@ -61,8 +62,7 @@ def result_rows(header: Row, rows: list[Row], columns: Columns, values: list[int
     return rows
 
 
-def _is_about_a_pool(row: Row, key: int | None, pools: PoolNames) -> bool:
-    name = row.cell(key)
+def _could_be_pool(name: str, pools: PoolNames) -> bool:
     return pools.find(name) is not None or bool(pool_number(name) or well_in(name)) or Reading(0, "", name).is_control()
 
 

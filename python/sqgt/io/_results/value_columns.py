@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from sqgt.io._results import headings
-from sqgt.io._results.columns import NAME, OCCASION, column_headed
+from sqgt.io._results.columns import NAME, OCCASION, Columns, column_headed
 from sqgt.io._results.instruments import Instrument, columns_like
 from sqgt.io._results.request import Request
 from sqgt.io._results.values import USE_CT, is_remarks
@@ -50,37 +50,45 @@ def _ct_columns(header: Row, make: Instrument | None) -> list[int]:
 
 
 def choose_values(
-    header: Row, body: list[Row], free: list[int], make: Instrument | None, request: Request, *, is_export: bool
+    header: Row, body: list[Row], free: list[int], columns: Columns, make: Instrument | None, request: Request
 ) -> list[ValueColumn]:
-    """The results among the `free` columns. An export's other columns are settings and statistics, never batches."""
+    """The results among the `free` columns. Several are batches only if something shows that they are."""
     if (chosen := column_headed(header, request.value_column)) is not None:
         return [ValueColumn(chosen)]
     cts = sorted(set(_ct_columns(header, make)) & set(free))
     if cts and request.as_ct:
         return _of_ct(header, cts, make, request)
     is_signal = request.scale.assay == "signal"
-    levels = [column for column in free if headings.is_level_heading(header.cell(column))]
-    if cts and (is_signal or not any(row.cell(column) for row in body for column in levels)):
+    is_export = (columns.dye, columns.task, columns.include) != (None, None, None)
+    cells = {column: [row.cell(column) for row in body] for column in free}
+    # Without a heading of Ct, nothing says that an export's blanks mean no amplification.
+    free = [column for column in free if any(cells[column]) or not is_export]
+    levels = [column for column in free if headings.is_level_heading(header.cell(column)) and not is_signal]
+    if cts and not any(any(cells[column]) for column in levels):
         remedy = "pass --assay qpcr, or name the signal with --value-column" if is_signal else USE_CT
         raise ValueError(f"column {quote(header.cell(cts[0]))} holds Ct values; {remedy}")
-    others = [
-        column
-        for column in free
-        if keyword(header.cell(column)) not in _NO_RESULTS and not is_remarks([row.cell(column) for row in body])
-    ]
-    places = _without_summaries(header, levels if levels and not is_signal else others)
-    if request.as_ct:
-        places = _without_quantities(header, places)
+    others = [c for c in free if keyword(header.cell(c)) not in _NO_RESULTS and not is_remarks(cells[c])]
+    places = _without_summaries(header, levels or others)
+    places = _of_target(header, places, request) or places
     if not places:
         raise NoTableError(f'line {header.line} heads no column of results; head it "Ct", "level" or "result"')
-    if len(places) > 1 and not _are_runs(header, places) and (is_signal or (is_export and not levels)):
-        places = _of_target(header, places, request) or places
-        if len(places) > 1:
+    kept = _without_quantities(header, places) if request.as_ct else places
+    # An export's columns are mostly settings and statistics, so the last one left is still a guess.
+    doubtful = places if is_export else kept
+    if len(doubtful) > 1 and not levels and not _are_runs(header, doubtful):
+        by_well = request.as_ct and columns.pool is None and columns.well is not None
+        if is_export or is_signal or (by_well and not _amplify_apart([cells[place] for place in kept], request)):
             raise NoTableError(
                 f"line {header.line} heads no column of results that is known, and any of "
-                f"{quote_some(map(header.cell, places))} could be one; choose it with --value-column"
+                f"{quote_some(map(header.cell, doubtful))} could be one; choose it with --value-column"
             )
-    return _as_batches(header, places)
+    return _as_batches(header, kept)
+
+
+def _amplify_apart(columns: list[list[str]], request: Request) -> bool:
+    """Tell columns that amplify in different wells. A statistic follows its Ct, and a setting is alike in all."""
+    patterns = {tuple(map(request.scale.is_signal, cells)) for cells in columns}
+    return len(patterns) == len(columns) and all(any(pattern) and not all(pattern) for pattern in patterns)
 
 
 def _of_ct(header: Row, places: list[int], make: Instrument | None, request: Request) -> list[ValueColumn]:

@@ -117,7 +117,7 @@ class Scale:
                 f"the design has levels 0 to {self.top}, but --ct gives levels 0 to {len(self.cutoffs)}. {remedy}."
             )
 
-    def check_values(self, cells: Sequence[str], heading: str, headed_ct: bool) -> None:
+    def check_values(self, cells: Sequence[str], heading: str, headed_ct: bool, alone: bool) -> None:
         """Refuse a column of levels or of other numbers passed off as Ct values, where 1 would be a strong signal."""
         if self.assay == "signal":
             check_decimal_marks([cell.removesuffix("%") for cell in cells])
@@ -131,7 +131,12 @@ class Scale:
             )
         early, late = sum(v < EARLIEST_CT for v in values), sum(v > max(_LATEST_CT, *self.cutoffs) for v in values)
         # An instrument does print a few such Cts, for flat curves.
-        if (early == len(values) > 2) if headed_ct else (2 * (early + late) > len(values)):
+        is_setting = (
+            not alone
+            and len(values) == len(cells) > 3
+            and (max(values) == min(values) < self.cutoffs[0] or sorted(values) == list(range(1, len(values) + 1)))
+        )
+        if (early == len(values) > 2) if headed_ct else (2 * (early + late) > len(values) or is_setting):
             raise ValueError(
                 f"the values{f' under {quote(heading)}' if heading else ''} run from {min(values):g} to "
                 f"{max(values):g}, so they are no Ct values; name the column of Ct with --value-column, or drop --ct "
