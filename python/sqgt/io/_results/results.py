@@ -39,7 +39,8 @@ class Results:
         levels: (batches, pools) levels, NaN where a pool is missing; what `decode` takes.
         batches: The name of each batch.
         ct: (batches, pools) Ct values, averaged over replicates; NaN where there is none.
-        notes: What the user should know about how the file was read.
+        notes: What the user should know about how the file was read. For an export, the
+            first says which columns and which rule were used.
         readings: Under an assay, (batches, pools, replicates) values of the wells: inf for no
             amplification, NaN where missing or where a pool has fewer replicates. Else None.
     """
