@@ -324,5 +324,7 @@ class TestRdml:
     def test_faults_are_named(self, read):
         with pytest.raises(ValueError, match="RDML file holds no Cq"):
             self.levels(read, {"run": [(1, "x", "")]})
+        with pytest.raises(ValueError, match="limit of 4,000,000 elements"):
+            read(b"<rdml>" + b"<a/>" * 4_000_000 + b"</rdml>")
         with pytest.raises(ValueError, match="not a readable RDML file"):
             read(rdml_text({"run": [(1, "x", "<cq>30.5</cq>")]})[:-20])

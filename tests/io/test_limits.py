@@ -101,3 +101,8 @@ def test_damaged_files(tmp_path, content, message):
 
 def test_fuzzing_finds_no_fault(tmp_path):
     assert list(filter(None, islice(fuzz(tmp_path, seed=0), 600))) == []
+
+
+def test_one_long_row_cannot_stand_for_a_huge_table(tmp_path):
+    with pytest.raises(ValueError, match="rectangle passes the limit"):
+        read_results(saved(tmp_path, "1," * 5000 + "\n1,0" * 5000), Code(np.ones((2, 1)), Quantizer.boolean()))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from sqgt.io._results.headings import is_ct_heading, is_level_heading
 from sqgt.io._results.instruments import Instrument, columns_like
 from sqgt.io._results.request import Request
-from sqgt.io._tables.cells import fold, keyword, number, quote
+from sqgt.io._tables.cells import fold, is_fraction, keyword, number, quote
 from sqgt.io._tables.headers import BATCH, PLATE, POOL, SAMPLE, WELL, find_column
 from sqgt.io._tables.plates import own_wells, parse_well
 from sqgt.io._tables.pool_names import PoolNames
@@ -148,6 +148,7 @@ def _names(
 ) -> int | None:
     """The column that names the pools, else the one that mentions them, else the one headed as names."""
     pools, headed = request.pools, [] if columns.name is None else [columns.name]
+    free = [column for column in free if not all(map(is_fraction, _cells(body, column)))]
     naming = [c for c in free if c != columns.name and _NAMING.search(fold(header.cell(c)).replace("_", " "))]
     counts = {c: _count_pools(_cells(body, c), pools, numbers=c in (*headed, *naming)) for c in (*headed, *free)}
     # One stray match in a column of remarks is no evidence, but a plate may hold only a few of many pools.

@@ -14,7 +14,6 @@ from sqgt.io._results.value_columns import ValueColumn, choose_values, headed_va
 from sqgt.io._results.values import MISSING, NO_AMPLIFICATION, says_missing
 from sqgt.io._tables.cells import FALSE_WORDS, TRUE_WORDS, fold, keyword, number, quote
 from sqgt.io._tables.headers import find_column
-from sqgt.io._tables.limits import MAX_CELLS
 from sqgt.io._tables.table import NoTableError, Row
 
 _YES, _NO = TRUE_WORDS | {"y", "x", "1", "checked"}, FALSE_WORDS | {"n", "0", "unchecked"}
@@ -27,8 +26,6 @@ def read_headed(
 
     `key` is a column that is known to hold pools or wells, though its heading does not say so.
     """
-    if len(header.cells) * len(below) > MAX_CELLS:
-        raise ValueError(f"the table spans more than the limit of {MAX_CELLS:,} cells; split its batches")
     make = recognise(header)
     body = this_table(header, below, make, request.pools)
     columns = by_heading(header, make, request)

@@ -1,6 +1,7 @@
 """Tell which layout a table of results has, and read those that have no usual header."""
 
 from collections.abc import Iterator
+from itertools import filterfalse
 
 from sqgt.io._results.columns import Columns, names_keys, names_values
 from sqgt.io._results.grids import read_grid
@@ -11,9 +12,9 @@ from sqgt.io._results.reading import ONLY_BATCH, Reading
 from sqgt.io._results.request import Found, Request
 from sqgt.io._results.value_columns import ValueColumn, choose_values
 from sqgt.io._results.values import USE_CT, is_remarks, is_value
-from sqgt.io._tables.cells import counts_up, fold, keyword, number, quote
+from sqgt.io._tables.cells import counts_up, fold, is_fraction, keyword, number, quote
 from sqgt.io._tables.headers import POOL, WELL, find_column
-from sqgt.io._tables.limits import MAX_RESULT_CELLS
+from sqgt.io._tables.limits import MAX_CELLS, MAX_RESULT_CELLS
 from sqgt.io._tables.plates import parse_well
 from sqgt.io._tables.pool_names import PoolNames, pool_number
 from sqgt.io._tables.table import MAX_TITLE_ROWS, NoTableError, Row, Table, warn, without_footer
@@ -26,6 +27,9 @@ def find_readings(table: Table, request: Request) -> Found:
     """Every result in the table."""
     if sum(len(row.cells) for row in table.rows) > MAX_RESULT_CELLS:
         raise ValueError(f"the table has more than the limit of {MAX_RESULT_CELLS:,} cells; split its batches")
+    widths = [len(row.cells) for row in table.rows if any(row.cells)]
+    if max(widths, default=0) * len(widths) > MAX_CELLS:
+        raise ValueError(f"the table's rectangle passes the limit of {MAX_CELLS:,} cells; delete stray cells")
     if _is_one_column(table, request.pools, request.as_ct or request.scale.assay == "signal"):
         table = table.unsplit()
     found = next(filter(None, _layouts(table, request)))
@@ -97,6 +101,8 @@ def _is_words(row: Row) -> bool:
 def _with_pools_down(rows: list[Row], pools: PoolNames, key: int) -> tuple[Row, list[Row]] | None:
     """Find pools or wells in this column, and write a header if the table lacks one."""
     cells = {row.cell(key) for row in rows}
+    if key:
+        cells = set(filterfalse(is_fraction, cells))
     wells = set(map(parse_well, cells)) - {None}
     if not (pools.mostly_among(cells) or 2 * len(wells) > len(pools.labels)):
         return None

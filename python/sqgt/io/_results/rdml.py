@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from sqgt.io._tables.archive import Archive, RefusalError, check_unpacked, failing_as, is_archive
 from sqgt.io._tables.formats import RDML_OPENING
-from sqgt.io._tables.limits import MAX_RESULT_CELLS, MAX_TABLE_BYTES
+from sqgt.io._tables.limits import MAX_RDML_ELEMENTS, MAX_TABLE_BYTES
 from sqgt.io._tables.table import Row, Table
 
 _HEADER = ["Plate", "Well", "Sample", "Description", "Sample Type", "Target", "Target Type", "Dye", "Cq", "Excluded"]
@@ -20,6 +20,8 @@ def rdml_table(data: bytes) -> Table | None:
     if (xml := _xml(data)) is None:
         return None
     check_unpacked(len(xml), MAX_TABLE_BYTES)
+    if xml.count(b"</") + xml.count(b"/>") > MAX_RDML_ELEMENTS:
+        raise ValueError(f"the file passes the limit of {MAX_RDML_ELEMENTS:,} elements; export one run at a time")
     with failing_as("RDML file", _REMEDY):
         rows = list(_rows(_parsed(xml)))
     if not any(row[_HEADER.index("Cq")] for row in rows):
@@ -45,14 +47,12 @@ def _xml(data: bytes) -> bytes | None:
 
 def _parsed(xml: bytes) -> Element:
     """The tree without its curves, which are nearly all of it. One point of each kind stays, empty."""
-    for count, (_, element) in enumerate(ElementTree.iterparse(io.BytesIO(xml))):
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
         element.tag = element.tag.rpartition("}")[2]
         if element.tag in ("adp", "mdp"):
             element.clear()
         elif element.tag == "data":
             element[:] = {child.tag: child for child in element}.values()
-        if count > 4 * MAX_RESULT_CELLS:
-            raise RefusalError(f"the file passes the limit of {count - 1:,} elements; export one run at a time")
     return element
 
 

@@ -45,6 +45,11 @@ def number(text: str) -> float | None:
     return float(match[0].replace(",", ".")) if match else None
 
 
+def is_fraction(text: str) -> bool:
+    """Tell a number that is not whole: a measurement, which is not worth looking up as a label."""
+    return not (number(text) or 0.0).is_integer()
+
+
 def whole_number(text: str) -> int | None:
     """The count in `text`, or None. "1,000" is none: it may be one or a thousand."""
     value = number(text)
