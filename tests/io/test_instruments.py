@@ -7,6 +7,7 @@ from lab_files import (
     as_archive,
     as_text,
     cfx,
+    cfx_plate_view,
     eco,
     lightcycler_96,
     lightcycler_batch,
@@ -90,7 +91,7 @@ def test_a_well_that_is_excluded_doubted_or_not_analysed_is_missing(read, write,
 
 
 def test_a_run_that_was_not_analysed_is_not_negative(read):
-    with pytest.raises(ValueError, match="no Ct at all"):
+    with pytest.raises(ValueError, match="no result at all"):
         read(sds_7500([(well, "", None) for well in WELLS[:15]]).replace(b"Undet.", b""))
 
 
@@ -158,7 +159,7 @@ def test_bare_numbers_under_a_strange_heading_must_agree_with_the_wells(read):
     assert read(strange([(well, k, ct) for k, (well, _, ct) in enumerate(BY_WELL, 1)])).levels.tolist() == [LEVELS]
     with pytest.raises(ValueError, match='pass --pool-column "Bezeichnung" to go by it, or --match well'):
         read(strange(by_name("{}")))
-    assert read(strange(by_name("{}")), pool_column="Bezeichnung").levels.tolist() == [LEVELS]
+    assert read(strange([("H1", "---", None), *by_name("{}")]), pool_column="Bezeichnung").levels.tolist() == [LEVELS]
 
 
 def test_controls_are_found_under_any_heading(read):
@@ -200,6 +201,8 @@ def test_what_stands_beside_the_ct_is_no_batch(read, key, other):
         *([k if key == "pool" else well, 12.5, ct or ""] for k, (well, _, ct) in enumerate(BY_WELL, 1)),
     ]
     assert read(rows if key else [row[1:] for row in rows]).levels.tolist() == [LEVELS]
+    if key == "pool":
+        assert read(list(zip(*rows, strict=True))).levels.tolist() == [LEVELS]
 
 
 def test_columns_of_ct_are_batches_only_if_they_name_runs(read):
@@ -290,6 +293,13 @@ def test_a_grid_is_read_under_its_numbers(read):
         read([grid(["", ""])[0], *grid()[1:]])
     with pytest.raises(ValueError, match="both give well A1"):
         read([*grid()[:2], ["", *[22.5] * 12], grid()[2]])
+
+
+def test_a_plate_view_may_be_retyped_but_not_cut_short(read):
+    view = cfx_plate_view(by_name())
+    assert read(view.replace(b"B,Cq", b",CQ.")).levels.tolist() == [LEVELS]
+    with pytest.raises(ValueError, match="row B lacks a line"):
+        read(view[: view.index(b"B,Cq")])
 
 
 class TestRdml:

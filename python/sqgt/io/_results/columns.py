@@ -70,6 +70,11 @@ class Columns:
     include: int | None = None
     well_column: int | None = None
 
+    @property
+    def named_by(self) -> int | None:
+        """The column that should name the pools."""
+        return self.name if self.pool is None else self.pool
+
     def described(self) -> set[int]:
         """The columns that hold something known, and so no values."""
         return {column for column in vars(self).values() if column is not None}
@@ -94,11 +99,12 @@ def by_heading(header: Row, make: Instrument | None, request: Request) -> Column
     return Columns(**found) if pool is None else Columns(**found | {"pool": pool})
 
 
-def with_wells(columns: Columns, header: Row, body: list[Row], pools: PoolNames) -> Columns:
+def with_wells(columns: Columns, header: Row, body: list[Row], request: Request) -> Columns:
     """Find the wells by their look, if no heading leads to any."""
     if columns.well is not None and any(map(columns.well_of, body)):
         return columns
-    if columns.pool is None:
+    pools = request.pools
+    if columns.pool is None or request.pool_column:
         for column in range(min(len(header.cells), _MOST_COLUMNS)):
             if column not in columns.described() - {columns.name} and _are_wells(_cells(body, column), pools):
                 return replace(

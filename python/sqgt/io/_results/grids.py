@@ -5,7 +5,7 @@ from collections import defaultdict
 from itertools import pairwise
 
 from sqgt.io._results.headed import read_headed
-from sqgt.io._results.headings import is_ct_heading
+from sqgt.io._results.headings import is_ct_heading, spelled
 from sqgt.io._results.reading import Reading
 from sqgt.io._results.request import Found, Request
 from sqgt.io._results.values import USE_CT, is_value
@@ -76,10 +76,14 @@ def _has_values(row: Row, places: list[int]) -> bool:
 def _labelled(header: Row, lines: list[tuple[str, Row]], places: list[int], request: Request) -> Found | None:
     """Read a plate view, whose lines are labelled "Sample", "Cq" and so on, as the table of wells that it is."""
     plate: dict[str, dict[str, Row]] = defaultdict(dict)
+    spellings: dict[str, str] = {}
     for letter, row in lines:
-        if plate[letter].setdefault(label := _label(row, places), row) is not row:
+        if not any(row.cells[1:]):
+            continue
+        label = spellings.setdefault(spelled(_label(row, places)), _label(row, places))
+        if plate[letter].setdefault(label, row) is not row:
             raise ValueError(f"line {row.line} gives {quote(label)} of row {letter} again; keep one plate in each file")
-    labels = list(dict.fromkeys(label for fields in plate.values() for label in fields))
+    labels = list(spellings.values())
     body = []
     for letter, fields in plate.items():
         line = min(row.line for row in fields.values())

@@ -32,7 +32,7 @@ def read_headed(
     if key is not None and columns.pool is None:
         columns = replace(Columns(**{k: None if c == key else c for k, c in vars(columns).items()}), name=key)
     headed = headed_values(header, make, request)
-    columns = by_content(with_wells(columns, header, body, request.pools), header, body, headed, request)
+    columns = by_content(with_wells(columns, header, body, request), header, body, headed, request)
     if (columns.pool, columns.name, columns.well) == (None, None, None):
         return None
     if not headed:
@@ -42,40 +42,44 @@ def read_headed(
     if not body:
         raise ValueError(f"there are no results below the header on line {header.line}")
     values = choose_values(header, body, free, columns, make, request)
-    wells = _describe(header, body, columns, {value.place for value in values})
+    wells = _describe(header, body, columns, {value.place for value in values}, request)
     if make is not None and columns.dye is None:
         wells = _with_titles(wells, [*above, *below], make)
-    readings: list[Reading] = []
-    for value in values:
-        these = _with_values(wells, header, body, columns, value)
-        if make is not None and request.as_ct:
-            these = _in_our_words(these, header, body, make, value.place)
-        readings += _used(these, columns, make)
-    if not readings:
-        raise ValueError(
-            f"no well below the header on line {header.line} has a result; analyse the run, then export it"
-        )
-    if (
-        make is not None
-        and request.as_ct
-        and make.no_ct
-        and "" not in make.no_ct
-        and not any(r.value for r in readings)
-    ):
-        raise ValueError("the export has no Ct at all, not even an undetermined one; analyse the run, then export it")
-    named_by = columns.name if columns.pool is None else columns.pool
-    names = header.cell(named_by)
-    passed_over = any(is_ct_heading(header.cell(c)) for c in headed - {value.place for value in values})
+    readings = _readings(wells, header, body, columns, values, make if request.as_ct else None)
+    names = header.cell(columns.named_by)
+    other_cts = request.as_ct and any(is_ct_heading(header.cell(c)) for c in headed - {v.place for v in values})
     is_plain = (
         make is None
-        and (columns.pool is not None or (key == named_by and not header.cell(key)))
-        and not (passed_over and request.as_ct)
+        and not other_cts
+        and (columns.pool is not None or (key is not None and not header.cell(key) and key == columns.name))
     )
     return Found(
         readings,
         source="" if is_plain else f"the {make.name} export" if make else "the table",
-        names="" if named_by is None else f"column {quote(names) if names else named_by + 1}",
+        names="" if columns.named_by is None else f"column {quote(names) if names else columns.named_by + 1}",
     )
+
+
+def _readings(
+    wells: list[Reading],
+    header: Row,
+    body: list[Row],
+    columns: Columns,
+    values: list[ValueColumn],
+    make: Instrument | None,
+) -> list[Reading]:
+    readings: list[Reading] = []
+    for value in values:
+        these = _with_values(wells, header, body, columns, value)
+        if make is not None:
+            these = _in_our_words(these, header, body, make, value.place)
+        readings += _used(these, columns, make)
+    never_blank = make is not None and make.no_ct and "" not in make.no_ct
+    if not readings or (never_blank and not any(reading.value for reading in readings)):
+        raise ValueError(
+            "the export has no result at all, not even an undetermined one; analyse the run, then export it"
+        )
+    return readings
 
 
 def _check_not_curves(header: Row, body: list[Row], columns: Columns) -> None:
@@ -87,9 +91,12 @@ def _check_not_curves(header: Row, body: list[Row], columns: Columns) -> None:
         raise NoTableError(f"line {header.line} heads curves, not their Ct values; export the table of results instead")
 
 
-def _describe(header: Row, body: list[Row], columns: Columns, values: set[int]) -> list[Reading]:
+def _describe(header: Row, body: list[Row], columns: Columns, values: set[int], request: Request) -> list[Reading]:
     """All that each row says, other than its values."""
-    named_by = columns.name if columns.pool is None else columns.pool
+    named_by = columns.named_by
+    # A plate may hold other samples beside the pools, but a column that is headed "pool" may not.
+    chosen = request.pool_column is not None and request.pools.mostly_among(row.cell(named_by) for row in body)
+    names_pool = columns.well is None or (columns.pool is not None and not chosen)
     span, wells = max(header.span(), max(columns.described()) + 1), []
     for row in body:
         _check_extent(row, span, min(values))
@@ -111,7 +118,7 @@ def _describe(header: Row, body: list[Row], columns: Columns, values: set[int]) 
                 dye=row.cell(columns.dye),
                 task=row.cell(columns.task),
                 omitted=bool(left_out or contradicted),
-                names_pool=columns.pool is not None or columns.well is None,
+                names_pool=names_pool,
             )
         )
     return wells

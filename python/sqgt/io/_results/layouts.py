@@ -6,7 +6,7 @@ from itertools import filterfalse
 from sqgt.io._results.columns import Columns, names_keys, names_values
 from sqgt.io._results.grids import read_grid
 from sqgt.io._results.headed import read_headed
-from sqgt.io._results.headings import is_ct_heading, is_occasion, is_other_quantity
+from sqgt.io._results.headings import is_ct_heading, is_other_quantity
 from sqgt.io._results.instruments import recognise
 from sqgt.io._results.reading import ONLY_BATCH, Reading
 from sqgt.io._results.request import Found, Request
@@ -60,7 +60,7 @@ def _layouts(table: Table, request: Request) -> Iterator[Found | None]:
     yield under(place for place, row in wide if names_keys(row) and names_values(row))
     yield under(place for place, _ in wide if wanted)
     if not wanted:
-        yield _pools_across(rows, request.pools, request.as_ct)
+        yield _pools_across(rows, request)
     yield under(place for place, row in wide if _names_pools_or_wells(row))
     yield under(place for place, row in wide if names_values(row) and _is_words(row) and table.separator != WHITESPACE)
     for key in range(_MOST_COLUMNS_BEFORE_POOLS):
@@ -126,9 +126,10 @@ def _with_pools_down(rows: list[Row], pools: PoolNames, key: int) -> tuple[Row, 
         raise ValueError(
             'the first column could be pools or results; add a header: "pool" above pools, and a name above each batch'
         )
-    # Only a table of nothing but pools and values is surely one of batches.
-    valued = sum(not is_remarks([row.cell(column) for row in body]) for column in used)
-    if valued > 1 and (key or valued < len(used)):
+    # Among other columns, one that never changes is more likely a setting than a batch.
+    valued = [cells for column in used if not is_remarks(cells := [row.cell(column) for row in body])]
+    has_setting = len(valued) < len(used) and any(len(set(cells[:m])) == 1 for cells in valued)
+    if len(valued) > 1 and (key or has_setting):
         raise ValueError('several columns could hold the results; add a header, with "pool" and "Ct" or "level"')
     numbers = {column: str(column + (column < key)) for column in used or [1]}
     return Row(0, [numbers.get(column, "") for column in range(width)]), body
@@ -162,8 +163,9 @@ def _fitted(table: Table, header: Row, body: list[Row], key_first: bool = False)
     return header
 
 
-def _pools_across(rows: list[Row], pools: PoolNames, as_ct: bool) -> Found | None:
+def _pools_across(rows: list[Row], request: Request) -> Found | None:
     """Read a row for each batch under a header of pools."""
+    pools = request.pools
     place = next((p for p, row in enumerate(rows[:-1][:20]) if _lists_pools(row, pools)), None)
     if place is None:
         return None
@@ -174,27 +176,20 @@ def _pools_across(rows: list[Row], pools: PoolNames, as_ct: bool) -> Found | Non
     names = [row.cell(0) if labelled else str(count) for count, row in enumerate(body, 1)]
     if len(set(names)) < len(names):
         raise ValueError("two rows have the same batch name; give each row its own")
-    for row, name in zip(body, names, strict=True):
-        _check_scale(name, as_ct)
+    for row in body:
         if len(row.cells) < len(header.filled()) or len(row.filled()) > len(header.cells):
             raise ValueError(f"line {row.line} does not have one cell for each pool of the header")
-    # Rows that are each a Ct of something are told apart as columns would be.
-    dyes = len(names) > 1 and all(map(is_ct_heading, names)) and not all(map(is_occasion, names))
-    return Found(
-        [
-            Reading(
-                row.line,
-                row.cell(column),
-                pool,
-                batch=ONLY_BATCH if dyes else name or ONLY_BATCH,
-                dye=name * dyes,
-                column=name,
-            )
-            for row, name in zip(body, names, strict=True)
-            for column, pool in enumerate(header.cells)
-            if pool and column >= labelled
-        ]
-    )
+    # Turned round, the rows are columns of values, and are told apart as those are.
+    places = [column for column, pool in enumerate(header.cells) if pool and column >= labelled]
+    turned = [Row(header.line, [row.cell(place) for row in body]) for place in places]
+    values = choose_values(Row(header.line, names), turned, list(range(len(names))), Columns(), None, request)
+    only = (names[0] if len(names) == 1 else "") or ONLY_BATCH
+    readings = [
+        Reading(body[at].line, body[at].cell(place), header.cell(place), batch=batch or only, dye=dye, column=names[at])
+        for at, batch, dye in values
+        for place in places
+    ]
+    return Found(readings, "the table" if len(values) < len(names) else "")
 
 
 def _lists_pools(row: Row, pools: PoolNames) -> bool:
@@ -208,11 +203,6 @@ def _lists_pools(row: Row, pools: PoolNames) -> bool:
     )
 
 
-def _check_scale(heading: str, as_ct: bool) -> None:
-    if is_ct_heading(heading) and not as_ct:
-        raise ValueError(f"{quote(heading)} heads Ct values; {USE_CT}")
-
-
 def _bare(table: Table, request: Request) -> Found:
     """Read values without labels, in the design's order: a column or a row for each batch."""
     content, pools = table.content(), request.pools
@@ -224,7 +214,8 @@ def _bare(table: Table, request: Request) -> Found:
         )
     header, body = _header_above(content, start), content[start:]
     for heading in header.filled():
-        _check_scale(heading, request.as_ct or bool(request.value_column))
+        if is_ct_heading(heading) and not (request.as_ct or request.value_column):
+            raise ValueError(f"{quote(heading)} heads Ct values; {USE_CT}")
     width = max(len(row.cells) for row in body)
     filled = [column for column in range(width) if any(row.cell(column) for row in body)]
     used = [column for column in filled if not is_remarks([row.cell(column) for row in body])]

@@ -45,7 +45,7 @@ def result_rows(header: Row, rows: list[Row], columns: Columns, values: list[int
     """The rows that are about a well or a pool."""
     if columns.well is not None and columns.pool is None:
         return _rows_of_wells(header, rows, columns, values)
-    key = columns.name if columns.pool is None else columns.pool
+    key = columns.named_by
     rows = [
         row
         for row in without_footer(rows)
