@@ -253,6 +253,12 @@ def test_an_instruments_other_tables_are_no_results(read, table, message):
         read(table)
 
 
+def test_one_high_number_may_stand_for_no_amplification(read):
+    assert read([[ct or 99] for ct in CTS]).levels.tolist() == [LEVELS]
+    with pytest.raises(ValueError, match="no Ct values"):
+        read([[80 + pool / 4] for pool in range(15)])
+
+
 def test_copies_are_a_signal(read):
     table = [["Well", "Name", "Target", "Conc. cp/µL"], *([well, name, "x", ct or 0] for well, name, ct in by_name())]
     assert read(table, ct=None, assay="signal").readings[0, :, 0].tolist() == [ct or 0 for ct in CTS]

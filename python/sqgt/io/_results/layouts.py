@@ -127,8 +127,8 @@ def _with_pools_down(rows: list[Row], pools: PoolNames, key: int) -> tuple[Row, 
             'the first column could be pools or results; add a header: "pool" above pools, and a name above each batch'
         )
     # Among other columns, one that never changes is more likely a setting than a batch.
-    valued = [cells for column in used if not is_remarks(cells := [row.cell(column) for row in body])]
-    has_setting = len(valued) < len(used) and any(len(set(cells[:m])) == 1 for cells in valued)
+    valued = list(filterfalse(is_remarks, ([row.cell(column) for row in body] for column in used)))
+    has_setting = len(valued) < len(used) and any(len(set(column[:m])) == 1 for column in valued)
     if len(valued) > 1 and (key or has_setting):
         raise ValueError('several columns could hold the results; add a header, with "pool" and "Ct" or "level"')
     numbers = {column: str(column + (column < key)) for column in used or [1]}

@@ -129,14 +129,17 @@ class Scale:
                 f"the values are whole numbers up to {max(values):g}, so they look like levels, "
                 "not Ct values; drop --ct"
             )
-        early, late = sum(v < EARLIEST_CT for v in values), sum(v > max(_LATEST_CT, *self.cutoffs) for v in values)
-        # An instrument does print a few such Cts, for flat curves.
+        early = sum(value < EARLIEST_CT for value in values)
+        late = [value for value in values if value > max(_LATEST_CT, *self.cutoffs)]
+        # One high number, such as 99, stands for no amplification.
+        unlike_ct = 2 * (early + (len(late) if len(set(late)) > 1 else 0)) > len(values)
         is_setting = (
             not alone
             and len(values) == len(cells) > 3
             and (max(values) == min(values) < self.cutoffs[0] or sorted(values) == list(range(1, len(values) + 1)))
         )
-        if (early == len(values) > 2) if headed_ct else (2 * (early + late) > len(values) or is_setting):
+        # An instrument does print a few early Cts, for flat curves.
+        if (early == len(values) > 2) if headed_ct else (unlike_ct or is_setting):
             raise ValueError(
                 f"the values{f' under {quote(heading)}' if heading else ''} run from {min(values):g} to "
                 f"{max(values):g}, so they are no Ct values; name the column of Ct with --value-column, or drop --ct "
