@@ -78,7 +78,7 @@ def test_a_few_results_cannot_stand_for_a_huge_array(tmp_path):
 
 
 def test_a_workbook_that_unpacks_to_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr("sqgt.io._tables.workbook.MAX_UNPACKED_BYTES", 2**20)
+    monkeypatch.setattr("sqgt.io._tables.archive.MAX_UNPACKED_BYTES", 2**20)
     with pytest.raises(ValueError, match="unpacks to more than the limit of 1 MiB"):
         load(saved(tmp_path, edited_workbook("sheet1", b"<sheetData>", b" " * 2**20 + b"<sheetData>")))
 
@@ -101,3 +101,8 @@ def test_damaged_files(tmp_path, content, message):
 
 def test_fuzzing_finds_no_fault(tmp_path):
     assert list(filter(None, islice(fuzz(tmp_path, seed=0), 600))) == []
+
+
+def test_one_long_row_cannot_stand_for_a_huge_table(tmp_path):
+    with pytest.raises(ValueError, match="rectangle passes the limit"):
+        read_results(saved(tmp_path, "1," * 5000 + "\n1,0" * 5000), Code(np.ones((2, 1)), Quantizer.boolean()))

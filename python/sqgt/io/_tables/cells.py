@@ -18,6 +18,10 @@ _LOGICAL = (
     "sann/usann tosi/epätosi prawda/fałsz pravda/nepravda igaz/hamis истина/ложь yes/no"
 )
 TRUE_WORDS, FALSE_WORDS = (frozenset(pair.split("/")[side] for pair in _LOGICAL.split()) for side in (0, 1))
+MISSING_WORDS = frozenset(
+    {"?", "missing", "omit", "omitted", "excluded", "failed", "invalid", "inconclusive"}
+    | {"indeterminate", "equivocal", "nottested", "notrun", "notdone"}
+)
 
 
 @lru_cache(maxsize=4096)
@@ -39,6 +43,11 @@ def number(text: str) -> float | None:
         return None
     match = _NUMBER.fullmatch(text) or _NUMBER.fullmatch(fold(text).replace("\N{MINUS SIGN}", "-"))
     return float(match[0].replace(",", ".")) if match else None
+
+
+def is_fraction(text: str) -> bool:
+    """Tell a number that is not whole: a measurement, which is not worth looking up as a label."""
+    return not (number(text) or 0.0).is_integer()
 
 
 def whole_number(text: str) -> int | None:
