@@ -20,6 +20,7 @@ SECTIONS = {
     "designs": "Proven designs",
     "sparse_designs": "Sparse designs",
     "decoding": "Decoding",
+    "graded": "Graded readings",
     "constructions": "Constructions",
     "genotype": "Genotyping",
     "scale": "Ten times the usual size",

@@ -117,12 +117,17 @@ def large_row(samples: int) -> list[object]:
 def run() -> list[Table]:
     """The three tables."""
     sparse, dense = sparse_code(), Code(random_amounts(0, 16, SAMPLES, 0.7, 3), Quantizer.uniform(1, levels=10))
-    cases = [("sparse", sparse, expected) for expected in (2, 5, 9, 14)] + [("dense", dense, 2)]
+    short = design(SAMPLES, 2, Quantizer.uniform(1, levels=3), effort=DESIGN_EFFORT)
+    cases = [("sparse", sparse, expected) for expected in (2, 5, 9, 14)] + [
+        ("dense", dense, 2),
+        ("in triplicate", Code(np.vstack([short.matrix] * 3), short.quantizer), 2),
+    ]
     return [
         Table(
             "Exact decoding",
             f"Designs from `design` at effort {DESIGN_EFFORT}, without their guarantee, so that the search must also "
-            f"show that its answer is unique. {EXACT_ROWS} sets of d samples, with e wrong pools; times are for one "
+            f"show that its answer is unique, and find what to confirm. {EXACT_ROWS} sets of d samples, with e wrong "
+            "pools; times are for one "
             "result, from Python. The rival drops the samples that overfill pools, and scans the rest in NumPy.",
             ["Design", "Sets of d", "Median", "Slowest", "In a batch", "Speed over the scan"],
             [exact_row(*case) for case in DESIGNS],
@@ -131,7 +136,8 @@ def run() -> list[Table]:
             "Calibration of the posterior",
             f"{TRIALS} trials a row on {SAMPLES} samples, with the true prior and {MISREAD:.0%} of pools read a level "
             "high and as many low. The sparse code has 48 pools, 4 for each sample, and 4 levels; the dense one has 16 "
-            "pools, amounts up to 3 and 10 levels. Brackets count the answers that are not exactly the planted set, "
+            "pools, amounts up to 3 and 10 levels; the last is a proven design for 2 positives and 3 levels, with every "
+            "pool run three times. Brackets count the answers that are not exactly the planted set, "
             "after any retests. Plain belief propagation is sure when its probabilities give one set 0.95.",
             ["Code", "Expected positives", "Likely", "Plain BP sure", "Ambiguous", "Median retests", "CPU time"],
             [calibration_row(*case) for case in cases],

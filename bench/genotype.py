@@ -21,7 +21,8 @@ def run(sizes: tuple[int, ...] = (10**4, 10**5)) -> list[Table]:
     with tempfile.TemporaryDirectory() as folder:
         rows = [measure(sqgt.Code(matrix, sqgt.Quantizer.adder()), sites, Path(folder)) for sites in sizes]
     method = (
-        f"Simulated reads, {DEPTH:,} a pool, from the default model, for {SAMPLES} samples in {GROUPS * SIDE} pools. "
+        f"Simulated reads, {DEPTH:,} a pool, for {SAMPLES} samples in {GROUPS * SIDE} pools. The error ({ERROR}) "
+        f"and the dispersion ({DISPERSION}) are left to be estimated. "
         "Of the sites, 90% have 0 to 3 carriers, 2% a homozygote and 8% 40 carriers. The time and the peak resident "
         "memory are those of the whole command, from VCF to CSV. A wrong call is `likely` and not exactly right."
     )

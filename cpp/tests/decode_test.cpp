@@ -4,14 +4,12 @@
 #include <bit>
 #include <cmath>
 
-#include "decode/posterior/infer.hpp"
+#include "sqgt/assay.hpp"
 #include "sqgt/syndrome.hpp"
 #include "testing.hpp"
 
 using namespace sqgt;
 using namespace sqgt::testing;
-using detail::decoding::Fit;
-using detail::decoding::infer;
 
 namespace {
 
@@ -129,9 +127,9 @@ TEST(the_posterior_agrees_with_enumeration) {
     results[0] = random() % 4;
     const Evidence evidence(code, results, trial % 3 == 0 ? Noise{} : Noise{0.05, 0.05});
     const std::vector<double> prior(12, 0.2);
-    const auto inference = infer(code, evidence, {.prior = prior}).front();
+    const auto inference = decode_evidence(code, evidence, {.prior = prior}).front();
     const auto expected = enumerated_posterior(code, evidence, 0.2);
-    CHECK((inference.fit == Fit::impossible) == expected.empty());
+    CHECK((inference.status == PosteriorStatus::inconsistent) == expected.empty());
     for (std::size_t at = 0; at < expected.size(); ++at)
       CHECK(std::abs(inference.probabilities[at] - expected[at]) < 0.01);
   }
@@ -142,7 +140,61 @@ TEST(the_posterior_finds_planted_samples_without_a_prior) {
   for (const Code& code : {random_code(random, 30, 200, 0.5, 2, Quantizer::adder()),
                            random_code(random, 400, 6000, 0.035, 1, Quantizer::boolean())}) {
     const std::vector<Index> truth{3, 50, 199};
-    const auto inference = infer(code, Evidence(code, syndrome(code, truth), {0.01, 0.01})).front();
+    const auto inference = decode_posterior(code, syndrome(code, truth), {0.01, 0.01}).front();
     CHECK(inference.positives == truth && inference.retest.empty());
+    CHECK(inference.status == PosteriorStatus::likely && inference.prevalence.has_value());
   }
+}
+
+TEST(a_certain_answer_lists_what_would_expose_one_more_positive) {
+  const std::vector<Amount> amounts{1, 0, 1, 0, 1, 1};
+  const Code code(2, 3, amounts, Quantizer::adder());
+  const Decoding doubtful = decode(code, std::vector<Level>{1, 1}, 1);
+  CHECK(doubtful.status == DecodeStatus::certain && doubtful.confirm == std::vector<Index>{2});
+  CHECK(doubtful.confirm_complete && decode(code, std::vector<Level>{1, 0}, 1).confirm.empty());
+}
+
+TEST(an_assay_finds_planted_samples_and_their_strengths) {
+  std::mt19937 random(5);
+  const Code code = random_code(random, 40, 120, 0.15, 2, Quantizer::boolean());
+  const std::vector<Index> truth{7, 60, 99};
+  const std::vector<double> own_ct{20, 24, 27};
+  std::vector<double> cts;
+  std::vector<double> signals;
+  for (Index pool = 0; pool < code.pools(); ++pool) {
+    const Line line = code.by_pool()[pool];
+    double total = 0;
+    double load = 0;
+    for (std::size_t at = 0; at < line.size(); ++at) {
+      total += line.amounts[at];
+      for (std::size_t positive = 0; positive < truth.size(); ++positive) {
+        if (line.indices[at] == truth[positive]) load += line.amounts[at] * std::exp2(-own_ct[positive]);
+      }
+    }
+    for (int well = 0; well < 2; ++well) {
+      const double error = static_cast<double>(random() % 2000) / 10'000 - 0.1;
+      cts.push_back(error - std::log2(load / total));
+      signals.push_back(5 + error + std::exp2(40 - cts.back()));
+    }
+  }
+  const AssayDecoding by_ct = decode_assay(code, cts, Assay::qpcr(40), {}, 2).front();
+  const AssayDecoding by_signal = decode_assay(code, signals, Assay::signal(), {}, 2).front();
+  CHECK(by_ct.positives == truth && by_signal.positives == truth);
+  for (std::size_t at = 0; at < truth.size(); ++at) {
+    CHECK(std::abs(by_ct.strengths.at(at) - own_ct[at]) < 0.2);
+    CHECK(std::abs(40 - std::log2(by_signal.strengths.at(at)) - own_ct[at]) < 0.2);
+  }
+  CHECK(by_ct.suspect_pools.empty() && std::abs(by_signal.assay.background.value() - 5) < 0.05);
+  CHECK(decode_assay(code, cts, Assay::qpcr(40), {.run = {.threads = 3}}, 2).front() == by_ct);
+}
+
+TEST(bad_input_to_an_assay_is_refused) {
+  const Code code(2, 1, std::vector<Amount>{1, 1}, Quantizer::boolean());
+  const auto refused = [&](const std::vector<double>& readings, const Assay& assay, const char* words) {
+    return throws<std::invalid_argument>([&] { decode_assay(code, readings, assay); }, words);
+  };
+  CHECK(refused({30, -2}, Assay::qpcr(40), "pool 1 of row 0 reads -2"));
+  CHECK(refused({30, 30, 30}, Assay::signal(), "3 readings"));
+  CHECK(refused({30, 30}, Assay::qpcr(0), "cutoff"));
+  CHECK(refused({30, 30}, {.noise = 3}, "noise"));
 }

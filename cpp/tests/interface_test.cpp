@@ -25,6 +25,13 @@ static_assert(offered<Posterior(const Code&, const Evidence&, std::span<const do
 static_assert(offered<Decoding(const Code&, std::span<const Level>, std::size_t, const DecodeOptions&)>(decode));
 static_assert(offered<std::vector<Decoding>(const Code&, std::span<const Level>, std::size_t, const DecodeOptions&)>(
     decode_batch));
+using Posteriors = std::vector<PosteriorDecoding>;
+static_assert(
+    offered<Posteriors(const Code&, std::span<const Level>, const Noise&, const PosteriorOptions&)>(decode_posterior));
+static_assert(offered<Posteriors(const Code&, const Evidence&, const PosteriorOptions&)>(decode_evidence));
+static_assert(offered<std::vector<AssayDecoding>(const Code&, std::span<const double>, const Assay&,
+                                                 const PosteriorOptions&, std::size_t)>(decode_assay));
+static_assert(offered<void(const Assay&)>(check_assay));
 static_assert(offered<unsigned()>(default_threads) && offered<std::string_view()>(active_isa));
 
 }  // namespace

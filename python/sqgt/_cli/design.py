@@ -82,7 +82,7 @@ def command(
     code = code.relabel(samples=names)
     if output:
         code.save(output)
-    _report(code, _summary(code, d, q, output), as_json)
+    _report(code, _summary(code, d, q, output, threads), as_json)
 
 
 def _sample_count(n: int | None, names: tuple[str, ...] | None) -> int:
@@ -130,7 +130,8 @@ def _keywords(
     return keywords
 
 
-def _summary(code: Code, d: int, q: int, output: Path | None) -> dict[str, Any]:
+def _summary(code: Code, d: int, q: int, output: Path | None, threads: int | None) -> dict[str, Any]:
+    from sqgt._decode.overload import overload_share
     from sqgt._design.requirements import largest_pool, most_uses
 
     (pools, samples), guarantee = code.shape, code.guarantee
@@ -142,6 +143,7 @@ def _summary(code: Code, d: int, q: int, output: Path | None) -> dict[str, Any]:
         "counting_bound": sqgt.analysis.counting_bound(samples, d, code.quantizer, q=q, e=e, min_d=min_d),
         "largest_pool": largest_pool(code),
         "most_uses": most_uses(code),
+        "overload": overload_share(code, threads),
         "output": output and str(output),
     }
 
@@ -155,6 +157,9 @@ def _report(code: Code, summary: dict[str, Any], as_json: bool) -> None:
         say(f"Counting bound: {summary['counting_bound']} pools")
         say(f"Largest pool: {summary['largest_pool']} samples")
         say(f"Most drawn from a sample: {summary['most_uses']}")
+        if overload := summary["overload"]:
+            positives, passed, trials = overload.values()
+            say(f"{positives} positives pass for fewer: {passed / trials:.1%} ({passed:,} of {trials:,} random sets)")
     if not summary["output"]:
         warn("the design was not saved. Add -o design.json to keep it.")
     elif code.guarantee and design_suffix(summary["output"]) == ".csv":

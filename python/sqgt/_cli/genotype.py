@@ -149,7 +149,7 @@ def _describe(row: Row) -> str:
         carriers = [_carrier(label, copies, row["qualities"][label]) for label, copies in row["genotypes"].items()]
         parts.append(f"carriers: {_listed(carriers, 'samples')}")
     if row["flag"] == "homozygote":  # its retests repeat the carriers
-        row = row | {"retest": [label for label in row["retest"] if row["qualities"].get(label, 0) < _SURE]}
+        row = row | {"retest": [label for label in row["retest"] if label not in row["genotypes"]]}
     for key, noun in ("retest", "samples"), ("suspect_pools", "pools"), ("missing_pools", "pools"):
         if row[key]:
             parts.append(f"{key.replace('_', ' ')}: {_listed(row[key], noun)}")

@@ -27,10 +27,11 @@ def decode_graded(
         settings = assay._native(), weighing.chances, weighing.confidence
         rows = core.graded(code._native, readings, readings.shape[2], *settings, threads, report)
     largest_pool = int(np.diff(code._native.by_pool()[0]).max())
-    return [_decoding(row, assay, weighing, largest_pool) for row in rows]
+    lowest = np.fmin.reduce(readings, axis=(1, 2)).tolist()
+    return [_decoding(row, assay, weighing, largest_pool, least) for row, least in zip(rows, lowest, strict=True)]
 
 
-def _decoding(row: core.Graded, given: Assay, weighing: Weighing, largest_pool: int) -> Decoding:
+def _decoding(row: core.Graded, given: Assay, weighing: Weighing, largest_pool: int, lowest: float) -> Decoding:
     chosen = row.assay
     used = replace(
         given,
@@ -50,6 +51,8 @@ def _decoding(row: core.Graded, given: Assay, weighing: Weighing, largest_pool: 
         notes.append(
             "The lowest readings are taken to be negative. If every pool may be positive, give the background."
         )
+    elif used.background is not None and lowest > used.background + 4 * (used.background_sd or 0):
+        notes.append(f"No pool reads near {words['background']}. Check it, unless every pool is positive.")
     limit = f"Ct {row.limit:.1f}" if given.kind == "qpcr" else f"a signal of {row.limit:.3g}"
     notes.append(f"A sample weaker than {limit} is not seen in pools of {largest_pool:,}.")
     model = "; ".join([*words.values(), f"{100 * used.stray:g}% stray readings"])

@@ -4,14 +4,15 @@ import numpy as np
 
 from sqgt._decode.enumeration import Scope, search
 from sqgt._model.code import Code
+from sqgt._runtime.progress import thread_count
 
 _MOST_TRIALS = 2000
 _LEAST_TRIALS = 50
 _STEPS = 200_000_000  # for all the trials
 
 
-def overload_share(code: Code, threads: int) -> tuple[int, int] | None:
-    """Of some seeded random sets of d + 1: how many `decode` would call certain, and how many were tried.
+def overload_share(code: Code, threads: int | None) -> dict[str, int] | None:
+    """Of some "trials" with d + 1 "positives" at random, how many "passed": `decode` would call them certain.
 
     It is None if the code has no guarantee, or is too large to try enough of them quickly.
     """
@@ -25,7 +26,7 @@ def overload_share(code: Code, threads: int) -> tuple[int, int] | None:
     rng = np.random.default_rng(0)
     levels = code.syndromes([rng.choice(samples, scope.d + 1, replace=False) for _ in range(trials)]).astype(np.uint64)
     for count in trials, _LEAST_TRIALS:
-        rows = search(code, levels[:count], scope, _STEPS // count, threads)
+        rows = search(code, levels[:count], scope, _STEPS // count, thread_count(threads))
         if all(row.complete for row in rows):
-            return sum(row.status == "certain" for row in rows), count
+            return {"positives": scope.d + 1, "passed": sum(row.status == "certain" for row in rows), "trials": count}
     return None

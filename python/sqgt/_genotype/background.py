@@ -19,8 +19,6 @@ class Background(NamedTuple):
 
     error: Floats
     dispersion: Floats
-    uneven: NDArray[np.bool_]
-    """Several pools stand out but fall short of half a copy: the mark of an artefact."""
 
 
 def background_of(
@@ -28,7 +26,7 @@ def background_of(
 ) -> Background:
     """Estimates what is not given, and warns if what is given does not fit. The sites inform each other.
 
-    `depth` is 0 where a pool is missing, and `one_copy` is the share of each pool's reads that one copy makes.
+    `depth` is 0 where a pool is missing, and `one_copy` is the least share of each pool's reads that one copy makes.
     """
     found, reads = _estimate(alt, depth, one_copy)
     telling = reads >= 10
@@ -38,10 +36,16 @@ def background_of(
         usual_depth = np.median(depth[telling].mean(axis=1))
         seen = float(np.median(found.dispersion[telling]))
         _check("dispersion", dispersion, seen, (1 + usual_depth * seen) / (1 + usual_depth * dispersion))
-    return found._replace(
+    return Background(
         error=found.error if error is None else np.full(len(alt), error),
         dispersion=found.dispersion if dispersion is None else np.full(len(alt), dispersion),
     )
+
+
+def error_by_pool(error: Floats, depth: Floats) -> Floats:
+    """A pool that all but failed gets about as many stray reads as a usual one, and they are a larger share of it."""
+    shortfall = np.median(depth, axis=1, keepdims=True) / np.maximum(depth, 1)
+    return np.minimum(error[:, None] * np.maximum(shortfall - 1, 1), 0.25)
 
 
 def _check(name: str, given: float, seen: float, ratio: float) -> None:
@@ -59,13 +63,13 @@ def _estimate(alt: Floats, depth: Floats, one_copy: Floats) -> tuple[Background,
     read = depth > 0
     rates = np.sort(np.where(read, alt / np.maximum(depth, 1), np.inf), axis=1)
     quartile = np.take_along_axis(rates, read.sum(axis=1, keepdims=True) // 4, axis=1)[:, 0]
-    half_copy = float(np.median(one_copy)) / 2
+    trace = float(one_copy.min()) / 4
     usual = float(np.clip(np.median(quartile), _USUAL_ERROR / 10, _HIGHEST_USUAL_ERROR))
     error, usual_dispersion = quartile, 0.0
-    for _ in range(4):
+    for _ in range(5):
         # A higher background could not be told from a carrier in every pool.
-        mean = np.minimum(error, highest := max(half_copy, 3 * usual))[:, None] * depth
-        reach = np.maximum(one_copy * depth / 2, 1 + 3.5 * np.sqrt(mean * (1 + depth * usual_dispersion)))
+        mean = np.minimum(error, highest := max(trace, 3 * usual))[:, None] * depth
+        reach = np.maximum(one_copy * depth / 8, 1 + 3.5 * np.sqrt(mean * (1 + depth * usual_dispersion)))
         empty = alt <= mean + reach
         counts, depths = alt * empty, depth * empty
         reads, total = counts.sum(axis=1), depths.sum(axis=1)
@@ -78,10 +82,7 @@ def _estimate(alt: Floats, depth: Floats, one_copy: Floats) -> tuple[Background,
         usual_dispersion = max(_median(own, reads >= 10, 0), 0)
     pools = np.minimum((depths > 0).sum(axis=1), reads)
     dispersion = (pools * own + _BORROWED_POOLS * usual_dispersion) / (pools + _BORROWED_POOLS)
-    beyond_chance = 3 + 5 * np.sqrt(mean * (1 + depth * usual_dispersion))
-    raised = empty & (alt > mean + np.maximum(one_copy * depth / 8, beyond_chance))
-    uneven = raised.sum(axis=1) >= np.maximum(3, read.sum(axis=1) / 16)
-    return Background(error, np.clip(dispersion, usual_dispersion, 0.5), uneven), reads
+    return Background(error, np.clip(dispersion, usual_dispersion, 0.5)), reads
 
 
 def _median(values: Floats, chosen: NDArray[np.bool_], otherwise: float) -> float:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sqgt._core import decode as core
-from sqgt._genotype.background import Background, Floats, background_of
+from sqgt._genotype.background import Background, Floats, background_of, error_by_pool
 from sqgt._genotype.copies import chances_of_copies
 from sqgt._genotype.site_call import Flag, SiteCall
 from sqgt._genotype.visibility import Visibility
@@ -17,9 +18,12 @@ from sqgt._model.values import FrozenDict
 
 _MOST_CELLS = 2**18  # entries of the design, times the sites that are decoded at once
 _PIPETTING = 0.15  # how much a carrier's share differs from pool to pool
+_LEAST_PIPETTING = 0.04  # for reads that are said to be binomial
 _SUSPECT_RATE = 0.003  # of pools, when the model is right
 _MISFIT_CHANCE = 1e-3
 _LEAST_DNA, _MOST_DNA = 0.35, 1.75  # times its share; beyond these, a sample is no plain carrier
+_FAILED = 0.125  # of the usual depth; artefacts gather in such pools, so they alone name nobody
+_SURE_OF_COPIES = 0.8  # below this, a carrier is retested to count them
 _BEST_QUALITY = 40
 
 
@@ -68,7 +72,8 @@ class Caller:
         starts, members, amounts = code._native.by_sample()
         dna = amounts * np.repeat(settings.concentrations, np.diff(starts).astype(np.intp))
         self._capacities = settings.ploidy * np.bincount(members, dna, pools).astype(np.float64)
-        self._one_copy = 1 / (settings.ploidy * np.maximum(np.bincount(members, minlength=pools), 1))
+        self._one_copy = np.ones(pools)
+        np.minimum.at(self._one_copy, members, amounts / (settings.ploidy * np.bincount(members, amounts)[members]))
         self._visibility = Visibility(code, dna / self._capacities[members])
         self._batch_size = max(1, _MOST_CELLS // max(len(members), samples))
         self._most_suspects = int(np.argmax(bdtrc(np.arange(pools + 1), pools, _SUSPECT_RATE) < _MISFIT_CHANCE))
@@ -84,29 +89,39 @@ class Caller:
             rows = slice(first, first + self._batch_size)
             sites += self._decode(alt[rows], depth[rows], Background._make(values[rows] for values in background))
             advance(len(sites))
-        found = [(each.log_copies, each.sd, not (site.flag or site.retest)) for site in sites for each in site.carriers]
-        log_copies, sd, clean = np.array(found).reshape(-1, 3).T
-        chances = chances_of_copies(log_copies, sd, clean, settings.ploidy)
+        # A background far above the usual, and a good part of one copy, marks a site that is misread or misaligned.
+        noisy = background.error > max(10 * np.median(background.error), self._one_copy.min() / 8)
+        for row in np.flatnonzero(noisy).tolist():
+            if sites[row].carriers:
+                sites[row].flag = "misfit"
+        found = [(each, site) for site in sites for each in site.carriers]
+        # A sample has the same DNA at every site, so it teaches only once.
+        teachers = {each.sample: at for at, (each, site) in enumerate(found) if not (site.flag or site.retest)}
+        log_copies, sd = np.reshape([(each.log_copies, each.sd) for each, _ in found], (-1, 2)).T
+        chances = chances_of_copies(log_copies, sd, np.fromiter(teachers.values(), np.intp), settings.ploidy)
         best = iter(zip((chances.argmax(axis=1) + 1).tolist(), chances.max(axis=1).tolist(), strict=True))
         return [_conclude(site, [next(best) for _ in site.carriers]) for site in sites]
 
     def _decode(self, alt: Floats, depth: Floats, background: Background) -> list[_Site]:
         settings, samples = self._settings, self._code.shape[1]
-        error, dispersion, uneven = background
+        error, dispersion = background
         seen, reads = alt.sum(axis=1), depth.sum(axis=1)
         copies = self._copies(seen, reads, error)
         common = self._copies(seen - 2 * np.sqrt(seen), reads, error) > settings.max_carriers + 0.5
-        hidden = self._visibility.hidden(depth, error, dispersion)
+        errors = error_by_pool(error, depth)
+        hidden = self._visibility.hidden(depth, errors, dispersion)
         at = np.flatnonzero(~common & ~hidden.all(axis=1))
         # The prior of a site expects about as many carriers as its reads show, and at least one.
         prior = np.minimum(np.clip(copies[at], 1, settings.max_carriers) / samples, 0.25)
-        model = error[at], dispersion[at], prior, self._capacities, settings.concentrations, _PIPETTING
+        pipetting = _LEAST_PIPETTING if settings.dispersion == 0 else _PIPETTING
+        model = errors[at], dispersion[at], prior, self._capacities, settings.concentrations, pipetting
         rows = core.carriers(self._code._native, alt[at], depth[at], *model, self._threads)
         decoded = dict(zip(at.tolist(), rows, strict=True))
         chances = np.ones(hidden.shape)
         chances[at] = np.reshape([row.probabilities for row in rows], (-1, samples))
         qualities = (-10 * np.log10(np.maximum(chances, 1e-9))).clip(0, _BEST_QUALITY).astype(np.uint8)
-        any_missing, any_hidden = np.any(depth == 0, axis=1), np.any(hidden, axis=1)
+        failed = (depth > 0) & (depth < _FAILED * np.median(depth, axis=1, keepdims=True))
+        any_missing, any_hidden, any_failed = (np.any(marks, axis=1) for marks in (depth == 0, hidden, failed))
 
         sites = []
         for row in range(len(alt)):
@@ -117,24 +132,28 @@ class Caller:
             if common[row]:
                 site.flag = "common"
             elif row in decoded:
-                self._adopt(decoded[row], uneven[row], site)
+                self._adopt(decoded[row], failed[row] if any_failed[row] else None, site)
             if any_hidden[row] and not site.flag:
                 site.retest.update(np.flatnonzero(hidden[row]).tolist())
             if site.retest and not site.flag:
                 site.notes = self._visibility.advice(depth[row], site.error, site.dispersion, any_hidden[row])
         return sites
 
-    def _adopt(self, decoding: core.Carriers, uneven: bool, site: _Site) -> None:
+    def _adopt(self, decoding: core.Carriers, failed: NDArray[np.bool_] | None, site: _Site) -> None:
         site.suspects, site.retest = tuple(decoding.suspect_pools), set(decoding.retest)
         chances, too_much = decoding.probabilities, False
         for sample, log_copies, sd in zip(decoding.carriers, decoding.log_copies, decoding.log_copies_sd, strict=True):
             too_much |= log_copies > math.log(_MOST_DNA * self._settings.ploidy)
-            if log_copies < math.log(_LEAST_DNA):
+            if log_copies < math.log(_LEAST_DNA) or (failed is not None and self._mostly_in(failed, sample)):
                 site.retest.add(sample)
             elif sample not in site.retest:
                 site.carriers.append(_Carrier(sample, chances.item(sample), log_copies, sd))
-        if too_much or len(site.suspects) > self._most_suspects or (uneven and (site.carriers or site.retest)):
+        if too_much or len(site.suspects) > self._most_suspects:
             site.flag = "misfit"
+
+    def _mostly_in(self, marked: NDArray[np.bool_], sample: int) -> bool:
+        starts, pools, _ = self._code._native.by_sample()
+        return bool(marked[pools[starts[sample] : starts[sample + 1]]].mean() > 0.5)
 
     def _copies(self, seen: Floats, reads: Floats, error: Floats) -> Floats:
         share = np.clip((seen / np.maximum(reads, 1) - error) / (1 - 2 * error), 0, 1)
@@ -149,7 +168,7 @@ def _conclude(site: _Site, copies: list[tuple[int, float]]) -> SiteCall:
             continue
         genotypes[carrier.sample] = count
         qualities[carrier.sample] = min(_BEST_QUALITY, int(-10 * math.log10(1 - carrier.chance * sureness + 1e-9)))
-        if sureness < core.CONFIDENCE:
+        if sureness < _SURE_OF_COPIES:
             retest.add(carrier.sample)
     if flag is None and max(genotypes.values(), default=1) > 1:
         flag = "homozygote"

@@ -18,17 +18,24 @@ class Visibility:
     def __init__(self, code: Code, shares: Floats) -> None:
         starts, pools, _ = code._native.by_sample()
         self._starts, self._pools, self._shares = starts.astype(np.intp), pools.astype(np.intp), shares
+        self._filled = np.bincount(pools, minlength=code.shape[0]) > 0
+        self._least_shares = np.ones(code.shape[0])
+        np.minimum.at(self._least_shares, pools, shares)
         self._uses = len(shares) / code.shape[1]
         self._usual_share = float(np.median(shares)) if len(shares) else 1.0
         self._pool_size = len(shares) / code.shape[0]
         self._wanted = math.log(code.shape[1]) + _TO_NAME
 
     def hidden(self, depth: Floats, error: Floats, dispersion: Floats) -> NDArray[np.bool_]:
-        """For each site and sample: would its pools read much the same if it had one copy?"""
+        """For each site and sample: would its pools read much the same if it had one copy? `error` is by pool."""
         independent = depth / (1 + depth * dispersion[:, None])
-        evidence = independent[:, self._pools] * _per_read(error[:, None], self._shares)
+        # Usually every pool is enough by itself, even for its smallest share.
+        doubted = np.any((independent * _per_read(error, self._least_shares) < _TO_CLEAR) & self._filled, axis=1)
+        evidence = independent[doubted][:, self._pools] * _per_read(error[doubted][:, self._pools], self._shares)
         totals = np.cumsum(np.pad(np.minimum(evidence, _TO_CLEAR + 1), ((0, 0), (1, 0))), axis=1)
-        return np.diff(totals[:, self._starts], axis=1) < _TO_CLEAR
+        hidden = np.tile(np.diff(self._starts) == 0, (len(depth), 1))
+        hidden[doubted] = np.diff(totals[:, self._starts], axis=1) < _TO_CLEAR
+        return hidden
 
     def advice(self, depth: Floats, error: float, dispersion: float, any_hidden: bool) -> tuple[str, ...]:
         """What would make one copy plain at a site, unless it is already."""

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 #include <vector>
 
 #include "decode/posterior/fast_math.hpp"
@@ -12,12 +13,18 @@ namespace {
 constexpr std::size_t kLeastCluster = 3;
 constexpr double kClusterCost = 4;  // nats that a cluster must gain to be believed
 
-/// The standard deviation that rounding to the readings' last digit gives.
+/// The standard deviation that rounding gives: to the readings' last digit, or to whole counts of the least of them.
 double rounding_sd(std::span<const double> sorted) {
-  const double finest = std::max(sorted.back(), 1e-30) * 1e-7;
+  const double highest = sorted.back() > 0 ? sorted.back() : 1;
+  const double finest = std::max(highest * 1e-7, 1e-15);
   double digit = 1;
   const auto is_multiple = [&](double value) { return std::abs(value / digit - std::round(value / digit)) < 1e-6; };
-  while (digit > finest && (digit > sorted.back() || !std::ranges::all_of(sorted, is_multiple))) digit /= 10;
+  if (const auto least = std::ranges::upper_bound(sorted, 0.0); std::set(least, sorted.end()).size() >= 5) {
+    digit = *least;
+    if (std::ranges::all_of(sorted, is_multiple)) return digit / std::sqrt(12.0);
+    digit = 1;
+  }
+  while (digit > finest && (digit > highest || !std::ranges::all_of(sorted, is_multiple))) digit /= 10;
   return std::max(digit, finest) / std::sqrt(12.0);
 }
 
@@ -66,16 +73,74 @@ Cluster lowest_cluster(std::span<const double> sorted, std::optional<double> giv
   return best;
 }
 
+double median(std::vector<double>& values) {
+  std::ranges::nth_element(values, values.begin() + std::ssize(values) / 2);
+  return values[values.size() / 2];
+}
+
+/// The lit pools that no sample accounts for, and the others, by their height above the background.
+struct Coverage {
+  std::vector<double> uncovered;
+  std::vector<double> covered;
+};
+
+/// A sample accounts for its pools if all are lit, or if all but one are, which nothing else accounts for.
+Coverage cover(const Code& code, std::span<const double> heights, double threshold) {
+  std::vector<std::uint8_t> covered(code.pools());
+  for (const std::size_t dropped : {0, 1}) {
+    for (Index sample = 0; sample < code.samples(); ++sample) {
+      const auto pools = code.by_sample()[sample].indices;
+      const auto misses = [&](Index pool) {
+        return heights[pool] <= threshold || (dropped == 1 && covered[pool] != 0);
+      };
+      const auto missed = static_cast<std::size_t>(std::ranges::count_if(pools, misses));
+      if (missed > dropped || pools.size() <= 2 * dropped) continue;
+      for (const Index pool : pools) covered[pool] = 1;
+    }
+  }
+  Coverage coverage;
+  for (Index pool = 0; pool < code.pools(); ++pool) {
+    if (heights[pool] > threshold)
+      (covered[pool] != 0 ? coverage.covered : coverage.uncovered).push_back(heights[pool]);
+  }
+  return coverage;
+}
+
+/// A cluster can be too tight, as when most blanks count exactly 0. Several faint pools that no sample accounts for
+/// show that. Strong ones may mean a mix-up instead, and must not be explained away.
+Background widened(const Code& code, std::span<const double> readings, Background background) {
+  const std::size_t replicates = readings.size() / code.pools();
+  std::vector<double> heights(code.pools());
+  for (Index pool = 0; pool < code.pools(); ++pool) {
+    double wells = 0;
+    for (const double reading : readings.subspan(pool * replicates, replicates)) {
+      if (!std::isnan(reading)) heights[pool] += (reading - background.mean - heights[pool]) / ++wells;
+    }
+    if (wells == 0) heights[pool] = std::nan("");
+  }
+  const double faint = 6 * kThresholdSds * background.sd;
+  while (true) {
+    auto [uncovered, covered] = cover(code, heights, kThresholdSds * background.sd);
+    if (uncovered.empty()) return background;
+    const double height = median(uncovered);
+    const bool faintest = !covered.empty() && height <= 1.1 * std::ranges::min(covered);
+    if (uncovered.size() < (faintest ? 1 : 2 + code.pools() / 100)) return background;
+    if (height > faint && (covered.empty() || 4 * height > median(covered))) return background;
+    background.sd = 1.5 * height / kThresholdSds;
+  }
+}
+
 }  // namespace
 
-Background choose_background(std::span<const double> readings, std::optional<double> mean, std::optional<double> sd) {
+Background choose_background(const Code& code, std::span<const double> readings, std::optional<double> mean,
+                             std::optional<double> sd) {
   std::vector<double> sorted;
   std::ranges::copy_if(readings, std::back_inserter(sorted), [](double reading) { return !std::isnan(reading); });
   if (sorted.empty()) return {mean.value_or(0), sd.value_or(1)};
   std::ranges::sort(sorted);
   const double least_sd = rounding_sd(sorted);
   const auto [found, size] = lowest_cluster(sorted, std::nullopt, least_sd);
-  if (!mean) return {found.mean, std::max(sd.value_or(found.sd), least_sd)};
+  if (!mean) return sd ? Background{found.mean, std::max(*sd, least_sd)} : widened(code, readings, found);
 
   // Readings above a given background may be positives, so only the part of the cluster near or below it counts.
   const bool near = size >= kLeastCluster && found.mean < *mean + 3 * std::max(found.sd, sd.value_or(0));
@@ -87,7 +152,9 @@ Background choose_background(std::span<const double> readings, std::optional<dou
   const double error = 4 * found.sd / std::sqrt(static_cast<double>(std::max<std::size_t>(size, 1)));
   const bool too_high = near && *mean > found.mean + error + std::max(found.sd, sd.value_or(0));
   const bool too_narrow = near && sd && size >= 8 && found.sd > 2 * chosen.sd && found.mean < *mean + 3 * chosen.sd;
-  return too_high || too_narrow ? Background{found.mean, found.sd, true} : chosen;
+  return too_high || too_narrow ? Background{found.mean, found.sd, true}
+         : sd                   ? chosen
+                                : widened(code, readings, chosen);
 }
 
 }  // namespace sqgt::detail::decoding

@@ -32,8 +32,8 @@ class AssayRow {
       : code_(code),
         given_(assay),
         options_(options),
-        result_(with_background(assay, readings)),
-        scale_(result_.assay, readings),
+        result_(with_background(code, assay, readings)),
+        scale_(code, result_.assay, readings),
         readings_(code.pools()),
         totals_(code.pools()),
         expected_noise_(assay.noise.value_or(is_qpcr() ? kUsualCycles : kUsualShare) * scale_.noise_unit()),
@@ -63,11 +63,11 @@ class AssayRow {
   }
 
  private:
-  static AssayDecoding with_background(const Assay& assay, std::span<const double> readings) {
+  static AssayDecoding with_background(const Code& code, const Assay& assay, std::span<const double> readings) {
     AssayDecoding result;
     result.assay = assay;
     if (assay.kind == Assay::Kind::qpcr) return result;
-    const Background background = choose_background(readings, assay.background, assay.background_sd);
+    const Background background = choose_background(code, readings, assay.background, assay.background_sd);
     result.assay.background = background.mean;
     result.assay.background_sd = background.sd;
     result.background_contradicted = background.contradicted;
@@ -131,8 +131,9 @@ class AssayRow {
     const bool too_low = std::exp(allowed.mean() - (given_.noise ? 2 : 0) * allowed.sd()) > 1.15 * noise_;
     if (!too_low && (given_.noise || cautious > 0.8 * noise_)) return false;
     noise_ = std::min(cautious, (is_qpcr() ? 5 : 1) * scale_.noise_unit());
-    noise_ = std::max(noise_, 0.01 * scale_.noise_unit());
+    noise_ = std::max(noise_, expected_noise_ / 5);
     result_.noise_contradicted = given_.noise.has_value();
+    expected_noise_ = std::max(expected_noise_, noise_);
     return true;
   }
 

@@ -10,7 +10,8 @@ struct LogReading {
   float level = 0;           ///< What was read if it is lit, and otherwise the threshold that was not reached.
   float extra_variance = 0;  ///< Beyond the assay's noise.
   float blank_density = 0;  ///< The density of this reading, per octave, when the pool is empty and nothing goes wrong.
-  float saturation_slope = 1e6;  ///< The cost of each octave by which the load is above the reading.
+  float saturation_cost = 2;     ///< Of a load above the reading, in nats.
+  float saturation_slope = 1e6;  ///< Added for each octave of that.
 };
 
 /// The readings of one pool, with normal noise, some heavier tails and outright errors.
@@ -49,13 +50,12 @@ class LogPool {
       }
       const float square = score * score;
       // The second term only keeps a load below the reading from counting as saturated.
-      const float saturated = kSaturation + std::max(above * saturation_slope, above * -1e6F);
+      const float saturated = saturation_cost + std::max(above * saturation_slope, above * -1e6F);
       return std::min(std::min(square / 2, kWideTail + square * (1.0F / 18)), std::min(saturated, stray_cost));
     }
   };
 
   static constexpr float kWideTail = 3.5F;  // about 1 reading in 11 may be three times as noisy
-  static constexpr float kSaturation = 2;
 
   std::vector<Term> terms_;
   double stray_;

@@ -23,41 +23,47 @@ class ReadPool {
     const double seen = alt / depth;
     const double surplus = std::max(alt - depth * error, 0.0);
     const double independent = depth / (1 + (depth - 1) * dispersion + pipetting * pipetting * surplus * (1 - seen));
-    seen_ = std::clamp(seen, 1e-12, 1 - 1e-7);
+    per_seen_ = 1 / std::max(seen, 1e-12);
+    per_unseen_ = 1 / std::max(1 - seen, 1e-7);
     alt_ = static_cast<float>(independent * seen);
     other_ = static_cast<float>(independent * (1 - seen));
     const double rate = std::clamp(seen, error + rate_per_load_ / 8, 1 - error);
     target_ = {std::max(seen - error, 0.0) / rate_per_load_,
                independent * rate_per_load_ * rate_per_load_ / (rate * (1 - rate))};
     least_ = deviance(target_.load);
+    empty_cost_ = std::clamp(deviance(0) - least_, 0.0F, kContaminated);
   }
 
   [[nodiscard]] Target target() const { return target_; }
 
-  [[nodiscard]] float cost(double load) const { return std::clamp(deviance(load) - least_, 0.0F, kContaminated); }
+  [[nodiscard]] float cost(double load) const {
+    return load <= 0 ? empty_cost_ : std::clamp(deviance(load) - least_, 0.0F, kContaminated);
+  }
 
  private:
   [[nodiscard]] float deviance(double load) const {
     const double rate = std::clamp(error_ + load * rate_per_load_, error_, 1 - error_);
-    return alt_ * fast_log(static_cast<float>(seen_ / rate)) +
-           other_ * fast_log(static_cast<float>((1 - seen_) / (1 - rate)));
+    return -alt_ * fast_log(static_cast<float>(rate * per_seen_)) -
+           other_ * fast_log(static_cast<float>((1 - rate) * per_unseen_));
   }
 
   double error_;
   double rate_per_load_;
-  double seen_ = 0.5;
+  double per_seen_ = 1;
+  double per_unseen_ = 1;
   float alt_ = 0;
   float other_ = 0;
   float least_ = 0;
+  float empty_cost_ = 0;
   Target target_{0, 0};
 };
 
 }  // namespace
 
 std::vector<CarrierDecoding> decode_reads(const Code& code, const AlleleReads& reads, const RunOptions& run) {
-  const std::size_t sites = reads.error.size();
+  const std::size_t sites = reads.prior.size();
   require(reads.alt.size() == sites * code.pools() && reads.depth.size() == reads.alt.size() &&
-              reads.dispersion.size() == sites && reads.prior.size() == sites &&
+              reads.dispersion.size() == sites && reads.error.size() == reads.alt.size() &&
               reads.capacities.size() == code.pools() && reads.concentrations.size() == code.samples(),
           "the reads do not have the shape of the code.");
   StrengthPrior strengths{kUsualCopies, kAnyCopies, 0.02F};
@@ -70,7 +76,7 @@ std::vector<CarrierDecoding> decode_reads(const Code& code, const AlleleReads& r
     Flags usable(code.pools());
     for (Index pool = 0; pool < code.pools(); ++pool) {
       const std::size_t at = site * code.pools() + pool;
-      pools.emplace_back(reads.alt[at], reads.depth[at], reads.capacities[pool], reads.error[site],
+      pools.emplace_back(reads.alt[at], reads.depth[at], reads.capacities[pool], reads.error[at],
                          reads.dispersion[site], reads.pipetting);
       usable[pool] = reads.depth[at] > 0;
     }

@@ -4,12 +4,12 @@
 
 namespace sqgt::detail::decoding {
 
-/// The reads of an allele at some sites. The first two have a row of pools for each site, with depth 0 where missing.
+/// The reads of an allele at some sites. The first three have a row of pools for each site, with depth 0 where missing.
 struct AlleleReads {
   std::span<const double> alt;
   std::span<const double> depth;
-  std::span<const double> error;           ///< For each site: the chance that a read shows the wrong allele,
-  std::span<const double> dispersion;      ///< the correlation between the reads of a pool,
+  std::span<const double> error;           ///< The chance that a read shows the wrong allele.
+  std::span<const double> dispersion;      ///< For each site: the correlation between the reads of a pool,
   std::span<const double> prior;           ///< and the chance that a sample is a carrier.
   std::span<const double> capacities;      ///< For each pool, its load if every chromosome in it had the allele.
   std::span<const double> concentrations;  ///< For each sample, around 1.

@@ -9,7 +9,7 @@ namespace sqgt::detail::decoding {
 class Scale {
  public:
   /// `assay` has its background, if it needs one. `readings` are those of one row.
-  Scale(const Assay& assay, std::span<const double> readings);
+  Scale(const Code& code, const Assay& assay, std::span<const double> readings);
 
   /// For a pool whose amounts add up to `total`. The reading is not NaN.
   [[nodiscard]] LogReading log_reading(double reading, double total) const;
@@ -33,6 +33,7 @@ class Scale {
   double background_ = 0;
   double threshold_ = 1;  // above the background
   double highest_ = 0;    // the same
+  bool clipped_ = false;  // more readings share the highest value than one sample accounts for
 };
 
 }  // namespace sqgt::detail::decoding

@@ -8,7 +8,8 @@
 namespace sqgt::detail::decoding {
 namespace {
 
-// A call has some milliseconds to share among its rows, and each row about as long as it took to decode.
+// Each row has about as long as it took to decode. On a lab-sized code, the rows share some milliseconds more.
+constexpr std::size_t kLabSamples = 1536;
 constexpr std::uint64_t kStepsForCall = 10'000'000;
 constexpr std::uint64_t kStepsForRow = 8'000;
 constexpr std::uint64_t kStepsForEntry = 4;
@@ -71,7 +72,7 @@ void find_confirmations(const Code& code, const Reading& reading, std::size_t d,
 
   // Any other is ruled out by a retest of a positive that it lacks.
   std::vector<Index> held;
-  steps = kStepsForCall / rows + kStepsForRow + kStepsForEntry * code.entries();
+  steps = (code.samples() <= kLabSamples ? kStepsForCall / rows : 0) + kStepsForRow + kStepsForEntry * code.entries();
   while (decoding.confirm_complete && held.size() < answer.size()) {
     open.clear();
     std::ranges::copy_if(reading.candidates, std::back_inserter(open), std::not_fn(is_listed));

@@ -82,7 +82,9 @@ class PartSampler {
       }
       const double spent = static_cast<double>(ladders_.front().steps()) / most;
       const bool agreed = doubt < 0.2 * slack || (apart < 0.5 * spent && apart < doubt / 2);
-      if (!agreed && spent < 1) continue;
+      // An answer that needs a wrong pool may only be the nearest that the chains have come.
+      const bool strained = std::ranges::any_of(outliers, [](const Moments& outlier) { return outlier.mean() > 0.5; });
+      if (spent < (!agreed ? 1 : strained ? 0.1 : 0)) continue;
       blur(disagreement(first, second), posterior);
       return posterior;
     }

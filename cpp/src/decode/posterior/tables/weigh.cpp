@@ -1,5 +1,6 @@
 #include "decode/posterior/tables/weigh.hpp"
 
+#include <array>
 #include <bit>
 #include <optional>
 
@@ -178,7 +179,8 @@ class Weighing {
     const double slack = 1 - confidence_;
     if (round_ == 0) {
       const bool sure = repetitive_ ? deep_ : proven_ || (known_.best().finders & kChain) != 0;
-      return sure && confirmed() && fresh_share_ < 0.1 * slack && slack > 0.04;
+      const bool plain = reached > (graph_.samples() <= kMaxEnumeratedInDoubt ? 0.995 : 0.3);
+      return sure && plain && confirmed() && fresh_share_ < 0.1 * slack && slack > 0.04;
     }
     if (round_ >= 2 && (1 - outside_share_) / known_.total() < 0.4) return true;
     if (!confirmed() || (repetitive_ && !proven_ && few_positives())) return false;
