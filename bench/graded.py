@@ -158,12 +158,13 @@ def scale_row(samples: int) -> list[object]:
     start = time.perf_counter()
     answers = decode(code, ct, assay=Assay.qpcr(40), threads=1)
     seconds = (time.perf_counter() - start) / len(ct)
-    figures = (
+    retests = f"{np.mean([len(each.retest) for each in answers]):.0f}"
+    accuracy = (
         missed(np.array([each.probabilities for each in answers]), own),
-        duration(seconds),
-        duration(seconds / samples),
+        retests,
+        sum(map(misleads, answers, own)),
     )
-    return [f"{samples:,}", *figures]
+    return [f"{samples:,}", *accuracy, duration(seconds), duration(seconds / samples)]
 
 
 def run() -> list[Table]:
@@ -207,7 +208,7 @@ def run() -> list[Table]:
             "Ct values of large designs",
             "One design of linked pools: 48 samples to a pool, 6 pools a sample and 1 positive in 64. Only the cutoff "
             "is given. Each figure is the mean of 3 runs on one thread.",
-            ["Samples", "Missed", "Time", "A sample"],
+            ["Samples", "Missed", "Retests", "Wrong of 3", "Time", "A sample"],
             [scale_row(samples) for samples in (384, 2000, 10_000)],
         ),
     ]

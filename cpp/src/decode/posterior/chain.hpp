@@ -34,6 +34,7 @@ struct StrengthPrior {
   Normal usual{};
   Normal broad{};
   float broad_share = 0;
+  float strongest = 0;
   std::vector<float> weakest{};  ///< For each sample.
   std::vector<float> shifts{};   ///< For each sample, or empty. Both means move by it.
 };
@@ -158,7 +159,6 @@ class Chain {
   static constexpr std::size_t kMostOffers = 96;
   static constexpr float kNegligible = -13;  // log odds
   static constexpr double kRoom = 2;         // the squared standard deviations by which pools must lack load
-  static constexpr float kStrongest = 100;   // octaves
   static constexpr float kRefused = -1e30F;
 
   /// A logistic law over the log strength. With a scale of 0 nothing is proposed.
@@ -250,7 +250,7 @@ class Chain {
 
   [[nodiscard]] float log_prior(Index sample, float log_strength) const {
     const StrengthPrior& prior = channel_->strengths();
-    if (log_strength < prior.weakest[sample] || log_strength > kStrongest) return kRefused;
+    if (log_strength < prior.weakest[sample] || log_strength > prior.strongest) return kRefused;
     if (!prior.shifts.empty()) log_strength -= prior.shifts[sample];
     return std::max(usual_height_ + prior.usual.log_fall(log_strength),
                     broad_height_ + prior.broad.log_fall(log_strength));

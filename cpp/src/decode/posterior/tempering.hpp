@@ -51,6 +51,9 @@ class Ladder {
 
   /// Sweeps every chain, and offers trades to every other pair of neighbours.
   void advance(Marginals& cold) {
+    if (Channel::kGraded && round_ % kCycle == 0) {  // recomputes the loads, which rounding lets drift
+      for (std::size_t rung = 0; rung < chains_.size(); ++rung) chains_[rung].move_to(rung);
+    }
     for (std::size_t rung = 0; rung < chains_.size(); ++rung)
       sweep(rung, round_, rung == 0 ? &cold : rung == blurred_rung_ ? &blurred_ : nullptr);
     for (std::size_t rung = round_++ % 2; rung + 1 < chains_.size(); rung += 2) {

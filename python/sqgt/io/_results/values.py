@@ -102,7 +102,7 @@ class Scale:
     assay: str | None = None
 
     def check_cutoffs(self) -> None:
-        """Refuse cutoffs that do not give the design's levels: Ct does not count positives."""
+        """Refuse cutoffs that do not give the design's levels."""
         if self.assay == "signal" and self.cutoffs:
             raise ValueError("a signal has no Ct cutoff; drop --ct, or pass --assay qpcr")
         if self.assay == "qpcr" and len(self.cutoffs) != 1:
@@ -112,7 +112,10 @@ class Scale:
         if self.cutoffs and len(self.cutoffs) != self.top:
             remedy = "Give --ct one cutoff"
             if self.top > 1:
-                remedy = f"{self._as_boolean()}; or, if the assay is calibrated, give --ct {self.top} cutoffs"
+                remedy = (
+                    f"Add --assay qpcr to use the Ct values themselves. {self._as_boolean()}; or, if the assay is "
+                    f"calibrated, give --ct {self.top} cutoffs"
+                )
             raise ValueError(
                 f"the design has levels 0 to {self.top}, but --ct gives levels 0 to {len(self.cutoffs)}. {remedy}."
             )

@@ -29,6 +29,9 @@ class GradedChannel {
       prior_.weakest.push_back(prior.weakest[origin]);
       if (!prior.shifts.empty()) prior_.shifts.push_back(prior.shifts[origin]);
     }
+    // Far above what any pool shows, a strength would only swamp the precision of the loads.
+    const double heaviest = std::ranges::max(targets_, {}, &Target::load).load;
+    prior_.strongest = 16 + std::max(std::ranges::max(prior_.weakest), static_cast<float>(std::log2(heaviest + 1)));
     const auto lit = std::ranges::count_if(pools_, [](const Pool& pool) { return pool.cost(0) > 2; });
     positives_ = static_cast<double>(lit) * graph.samples() / static_cast<double>(graph.edges.size());
     // The more positives, the closer the rungs must be for chains to trade, and the more sets there are to get stuck
