@@ -10,7 +10,7 @@ from sqgt._genotype.background import Floats
 # The models that are weighed: how much of its share a carrier shows, the spread of the log of that, and the share of
 # carriers that are homozygous. Real carriers show a little less than their share.
 _YIELDS, _SPREADS, _HOMOZYGOUS = np.array(
-    list(product(np.linspace(-0.5, 0.2, 15), np.geomspace(0.1, 0.8, 10), (0.02, 0.05, 0.12, 0.3)))
+    list(product(np.linspace(-0.5, 0.2, 15), np.geomspace(0.1, 0.8, 10), (0.02, 0.05, 0.1, 0.2)))
 ).T
 _LOG_PRIOR = -(((_YIELDS + 0.1) / 0.12) ** 2 + (np.log(_SPREADS / 0.18) / 0.4) ** 2) / 2
 

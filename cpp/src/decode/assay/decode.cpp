@@ -54,6 +54,7 @@ class AssayRow {
   AssayDecoding decode(Poller& poller) {
     for (int pass = 1;; ++pass) {
       std::vector<LogPool> pools;
+      pools.reserve(readings_.size());
       for (const auto& readings : readings_) pools.emplace_back(readings, noise_, given_.stray);
       const float margin = std::max(1.0F, static_cast<float>(3 * noise_));
       GradedPosterior<LogPool> posterior(code_, pools, usable_, prior_, strengths_, margin, options_.confidence, 1,

@@ -18,7 +18,8 @@ Set most_doubtful(std::span<const double> chances, const Set& unseen, double ris
   std::ranges::sort(doubts);
   Set retest;
   for (const auto& entry : doubts) {
-    if ((risk -= entry.first) < 0 || &entry == &doubts.back()) retest.push_back(entry.second);
+    risk -= entry.first;
+    if (risk < 0 || &entry == &doubts.back()) retest.push_back(entry.second);
   }
   return retest;
 }
