@@ -138,6 +138,13 @@ def test_amounts_pool_totals_and_efficiency_set_the_dilution():
     assert decoding.fitted == pytest.approx(ct, abs=0.15)
 
 
+@pytest.mark.parametrize("background", [0, 3.5])
+def test_a_signal_without_noise_gives_the_exact_strengths(background):
+    for own in {0: 28, 1: 28}, {0: 28, 60: 28}, {5: 22, 17: 30, 90: 26}:
+        decoding = decode(CODE, background + loads(GRID, own), assay=Assay.signal())
+        assert decoding.strengths == {sample: pytest.approx(2 ** (40 - ct), rel=0.06) for sample, ct in own.items()}
+
+
 def test_replicates_are_separate_readings():
     rng = np.random.default_rng(5)
     wells = cts(rng, np.repeat(loads(GRID, {9: 25})[:, None], 3, axis=1))

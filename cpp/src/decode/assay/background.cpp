@@ -34,7 +34,7 @@ struct Cluster {
 };
 
 /// The likeliest split into a normal cluster of the lowest readings, and others that are even on a log scale above it.
-Cluster lowest_cluster(std::span<const double> sorted, std::optional<double> given, double least_sd) {
+Cluster lowest_cluster(std::span<const double> sorted, double least_sd) {
   const auto count = static_cast<double>(sorted.size());
   // The spread of the others, in natural logarithms, is not known; nor is it very small.
   const auto log_density_above = [&](std::size_t first, double mean) {
@@ -46,22 +46,21 @@ Cluster lowest_cluster(std::span<const double> sorted, std::optional<double> giv
       total -= std::log((sorted[at] - mean) * width);
     return total / terms * static_cast<double>(sorted.size() - first);
   };
-  const double floor = given.value_or(0);
-  Cluster best{{floor, least_sd}, 0};
-  double best_fit = sorted.front() > floor ? log_density_above(0, floor) + kClusterCost : -HUGE_VAL;
+  Cluster best{{0, least_sd}, 0};
+  double best_fit = sorted.front() > 0 ? log_density_above(0, 0) + kClusterCost : -HUGE_VAL;
   double total = 0;
   double squares = 0;
-  const double origin = given.value_or(sorted.front());
+  const double origin = sorted.front();
   for (std::size_t size = 1; size <= sorted.size(); ++size) {
     total += sorted[size - 1] - origin;
     squares += (sorted[size - 1] - origin) * (sorted[size - 1] - origin);
     const auto inside = static_cast<double>(size);
-    const double shift = given ? 0 : total / inside;
+    const double shift = total / inside;
     const double variance = std::max(squares / inside - shift * shift, 0.0);
     const Background background{origin + shift, std::max(std::sqrt(variance * (1 + 2 / inside)), least_sd)};
     const bool whole = size == sorted.size();
     if (!whole && (sorted[size] == sorted[size - 1] || sorted[size] <= background.mean + 2 * background.sd)) continue;
-    if (size < kLeastCluster && sorted[size - 1] > floor) continue;
+    if (size < kLeastCluster && sorted[size - 1] > 0) continue;
     double fit = inside * (std::log(inside / count / (background.sd * kRootTwoPi)) -
                            variance / (2 * background.sd * background.sd));
     if (!whole) fit += log_density_above(size, background.mean) + (count - inside) * std::log(1 - inside / count);
@@ -139,22 +138,22 @@ Background choose_background(const Code& code, std::span<const double> readings,
   if (sorted.empty()) return {mean.value_or(0), sd.value_or(1)};
   std::ranges::sort(sorted);
   const double least_sd = rounding_sd(sorted);
-  const auto [found, size] = lowest_cluster(sorted, std::nullopt, least_sd);
-  if (!mean) return sd ? Background{found.mean, std::max(*sd, least_sd)} : widened(code, readings, found);
-
-  // Readings above a given background may be positives, so only the part of the cluster near or below it counts.
-  const bool near = size >= kLeastCluster && found.mean < *mean + 3 * std::max(found.sd, sd.value_or(0));
-  const double lowest = std::max(sorted.front() - *mean, 0.0);
-  Background chosen{*mean,
-                    sd.value_or(near ? std::hypot(found.sd, found.mean - *mean) : std::min(lowest / 8, *mean / 10))};
-  if (near && !sd && found.mean > *mean) chosen.sd = std::min(chosen.sd, std::max(*mean, 3 * least_sd));
+  const auto [found, size] = lowest_cluster(sorted, least_sd);
+  Background chosen{mean.value_or(found.mean), sd.value_or(found.sd)};
+  if (mean) {
+    // A cluster well above a given background may be of positives, so it says nothing.
+    const double spread = std::max(found.sd, sd.value_or(0));
+    const bool telling = size >= kLeastCluster && found.mean < *mean + 3 * spread;
+    const double uncertainty = 4 * found.sd / std::sqrt(static_cast<double>(std::max(size, kLeastCluster)));
+    const bool too_high = *mean > found.mean + uncertainty + spread;
+    const bool too_narrow = sd && size >= 8 && found.sd > 2 * std::max(*sd, least_sd) && found.mean < *mean + 3 * *sd;
+    if (telling && (too_high || too_narrow)) return {found.mean, found.sd, true};
+    const double gap = std::max(sorted.front() - *mean, 0.0);
+    if (!sd) chosen.sd = telling ? std::hypot(found.sd, found.mean - *mean) : std::min(gap / 8, *mean / 10);
+    if (!sd && found.mean > *mean) chosen.sd = std::min(chosen.sd, std::max(*mean, 3 * least_sd));
+  }
   chosen.sd = std::max(chosen.sd, least_sd);
-  const double error = 4 * found.sd / std::sqrt(static_cast<double>(std::max<std::size_t>(size, 1)));
-  const bool too_high = near && *mean > found.mean + error + std::max(found.sd, sd.value_or(0));
-  const bool too_narrow = near && sd && size >= 8 && found.sd > 2 * chosen.sd && found.mean < *mean + 3 * chosen.sd;
-  return too_high || too_narrow ? Background{found.mean, found.sd, true}
-         : sd                   ? chosen
-                                : widened(code, readings, chosen);
+  return sd ? chosen : widened(code, readings, chosen);
 }
 
 }  // namespace sqgt::detail::decoding

@@ -160,6 +160,18 @@ class AssayRow {
     return true;
   }
 
+  /// Where a signal saturates, a positive could be any stronger. It is reported as no more than its pools show.
+  [[nodiscard]] double strongest_shown(Index sample) const {
+    double strongest = is_qpcr() ? kInfinity : strengths_.weakest[sample];
+    const Line line = code_.by_sample()[sample];
+    for (std::size_t at = 0; at < line.size(); ++at) {
+      for (const LogReading& reading : readings_[line.indices[at]]) {
+        strongest = std::max(strongest, reading.level - std::log2(line.amounts[at]));
+      }
+    }
+    return strongest;
+  }
+
   AssayDecoding conclude(GradedPosterior<LogPool>& posterior) {
     static_cast<PosteriorDecoding&>(result_) = std::move(posterior.decoding);
     result_.prevalence = prevalence_;
@@ -174,7 +186,8 @@ class AssayRow {
       result_.explained = false;
     }
     for (const Index sample : result_.positives) {
-      result_.strengths.push_back(scale_.strength(posterior.strengths[sample].mean()));
+      result_.strengths.push_back(
+          scale_.strength(std::min(posterior.strengths[sample].mean(), strongest_shown(sample))));
     }
     for (Index pool = 0; pool < code_.pools(); ++pool) {
       result_.fitted.push_back(scale_.reading(posterior.loads[pool] / totals_[pool]));

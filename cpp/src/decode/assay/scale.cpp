@@ -36,7 +36,7 @@ LogReading Scale::log_reading(double reading, double total) const {
 }
 
 double Scale::reading(double load) const {
-  if (!qpcr_) return background_ + load * threshold_;
+  if (!qpcr_) return background_ + std::min(load * threshold_, clipped_ ? highest_ : kInfinity);
   return load > 1 ? strength(std::log2(load)) : kInfinity;
 }
 

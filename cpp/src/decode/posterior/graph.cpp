@@ -57,6 +57,24 @@ void index_by_pool(Graph& part) {
 
 }  // namespace
 
+bool Graph::repetitive() const {
+  constexpr Index kProbes = 16;  // samples, which stand for all
+  std::vector<Index> shared(samples());
+  double meetings = 0;
+  double further = 0;
+  for (Index probe = 0; probe < samples(); probe += samples() / kProbes + 1) {
+    for (const Edge& edge : of_sample(probe)) {
+      for (const Edge& other : of_pool(edge.pool)) {
+        if (other.sample == probe) continue;
+        ++meetings;
+        further += 2.0 * shared[other.sample]++;
+      }
+    }
+    std::ranges::fill(shared, 0);
+  }
+  return further > 0.9 * meetings;
+}
+
 Candidates split_candidates(const Code& code, const Flags& usable, Index unit, std::span<const double> prior,
                             std::span<const Screening> screenings, double budget) {
   Candidates candidates;

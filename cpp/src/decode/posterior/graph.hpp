@@ -54,6 +54,9 @@ struct Graph {
   [[nodiscard]] Index samples() const { return static_cast<Index>(sample_origins.size()); }
   [[nodiscard]] Index pools() const { return static_cast<Index>(pool_origins.size()); }
 
+  /// Do two samples that meet in a pool tend to meet in another too? Pools then repeat each other's news.
+  [[nodiscard]] bool repetitive() const;
+
   [[nodiscard]] std::span<const Edge> of_sample(Index sample) const {
     return {edges.data() + edge_starts[sample], edges.data() + edge_starts[sample + 1]};
   }

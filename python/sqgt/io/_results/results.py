@@ -6,15 +6,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._model.code import Code
+from sqgt._model.values import ArrayRecord
 from sqgt._runtime.checks import instance, one_of
 from sqgt._runtime.files import FilePath
-from sqgt.io._equality import equal_fields
 from sqgt.io._results.headings import is_ct_heading, names_target
 from sqgt.io._results.layouts import find_readings
 from sqgt.io._results.matching import Matched, match_pools
@@ -32,7 +31,7 @@ from sqgt.io._tables.table import read_table, reading
 
 
 @dataclass(frozen=True, eq=False)
-class Results:
+class Results(ArrayRecord):
     """The results in a file, in the order of the design's pools.
 
     Attributes:
@@ -50,20 +49,6 @@ class Results:
     ct: NDArray[np.float64]
     notes: tuple[str, ...] = ()
     readings: NDArray[np.float64] | None = None
-
-    def __post_init__(self) -> None:
-        for array in self.levels, self.ct, self.readings:
-            if array is not None:
-                array.setflags(write=False)
-
-    def __eq__(self, other: object) -> bool:
-        return equal_fields(self, other) if isinstance(other, Results) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash((tuple(self.batches), tuple(self.notes)))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Results, (self.levels, self.batches, self.ct, self.notes, self.readings)
 
 
 def read_results(

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._model.code import Code
+from sqgt._model.values import ArrayRecord
 from sqgt._runtime.checks import instance
 from sqgt._runtime.files import FilePath
-from sqgt.io._equality import equal_fields
 from sqgt.io._tables.cells import name_some, quote, quote_some
 from sqgt.io._tables.pool_names import PoolNames, pool_number
 from sqgt.io._variants.depths import UNKNOWN, Depths, place_of
@@ -38,7 +38,7 @@ class Site:
 
 
 @dataclass(frozen=True, eq=False)
-class AlleleCounts:
+class AlleleCounts(ArrayRecord):
     """A batch of sites. `alt` counts the reads of a site's allele in each pool, and `ref` those of all other alleles.
 
     Both are read-only arrays of shape (sites, pools), with NaN where a pool is missing.
@@ -47,19 +47,6 @@ class AlleleCounts:
     sites: tuple[Site, ...]
     ref: NDArray[np.float64]
     alt: NDArray[np.float64]
-
-    def __post_init__(self) -> None:
-        self.ref.setflags(write=False)
-        self.alt.setflags(write=False)
-
-    def __eq__(self, other: object) -> bool:
-        return equal_fields(self, other) if isinstance(other, AlleleCounts) else NotImplemented
-
-    def __hash__(self) -> int:
-        return hash(tuple(self.sites))
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.sites, self.ref, self.alt)
 
 
 def read_vcf(path: FilePath, code: Code) -> Iterator[AlleleCounts]:

@@ -91,7 +91,7 @@ class PartSampler {
   }
 
  private:
-  static constexpr double kMostSteps = 5e5;  // of one ladder
+  static constexpr double kMostSteps = 4e5;  // of one ladder
 
   std::array<Marginals, 2> measure(std::size_t rounds) {
     strengths.assign(graph_.samples(), {});

@@ -15,7 +15,6 @@ constexpr Index kMaxEnumeratedInDoubt = 14;  // samples
 constexpr std::size_t kMaxGuideCells = 20'000'000;
 constexpr std::uint32_t kGuideIterations = 10;
 constexpr std::size_t kFewPositives = 6;  // with more, branch and bound is only tried briefly
-constexpr double kRepetitive = 5.5;       // pools for each sample; from here on a chain is slow to move
 
 // How far below the best set, in nats, a proof must list every set; and how far the list goes on if it is cheap.
 constexpr double kNear = 3.5;
@@ -25,7 +24,7 @@ constexpr double kDeep = 7;
 using Budgets = std::array<double, 4>;
 constexpr Budgets kBeamWidths{32, 128, 512, 2048};
 constexpr Budgets kProofSteps{1.5e5, 6e5, 2.4e6, 4e6};
-constexpr Budgets kChainSteps{4e3, 1.2e4, 3.6e4, 1.1e5};
+constexpr Budgets kChainSteps{4e3, 1.6e4, 5e4, 1.1e5};
 constexpr std::size_t kLastRound = 3;
 constexpr double kMostBeamSteps = 2e7;
 
@@ -57,7 +56,7 @@ class Weighing {
         confidence_(confidence),
         effort_(effort),
         poller_(poller),
-        repetitive_(static_cast<double>(graph_.edges.size()) >= kRepetitive * graph_.samples()) {}
+        repetitive_(graph_.repetitive()) {}
 
   Fit run(PartPosterior& posterior) {
     for (;; ++round_) {
@@ -161,11 +160,13 @@ class Weighing {
   }
 
   /// Chains that disagree have not seen every set that matters. As far as they do, the chances give way to those of
-  /// belief propagation, and where they share almost nothing, to those of the hottest rung.
+  /// belief propagation; or to those of the hottest rung, if the chains share almost nothing or the code misleads it.
   void blur(PartPosterior& posterior) const {
     const double apart = seeded_ ? disagreement(seeded_->cold(), independent_->cold()) : 1;
-    const double share = 0.9 * apart * (confirmed() ? fresh_share_ : 1);
-    const double hot = 0.03 * apart + 0.5 * std::pow(apart, 4);
+    // A chain that cannot leave the best set measures nothing outside, but rivals that are known suggest others.
+    const double rivals = deep_ ? 0 : (proven_ ? apart : 1) * (1 - posterior.confidence);
+    const double share = 0.9 * apart * (confirmed() ? std::max(fresh_share_, rivals) : 1);
+    const double hot = repetitive_ ? 0.8 : 0.05 * apart + 0.5 * std::pow(apart, 4);
     for (Index sample = 0; sample < graph_.samples(); ++sample) {
       const double vague = hot * independent_->blurred()[sample] + (1 - hot) * beliefs_[sample];
       posterior.probabilities[sample] += share * (vague - posterior.probabilities[sample]);
@@ -184,6 +185,7 @@ class Weighing {
     }
     if (round_ >= 2 && (1 - outside_share_) / known_.total() < 0.4) return true;
     if (!confirmed() || (repetitive_ && !proven_ && few_positives())) return false;
+    if (round_ == 1 && !proven_ && !few_positives() && reached < confidence_) return false;
     const bool borderline = std::abs(reached - confidence_) < fresh_share_;
     return fresh_share_ < (borderline ? 0.2 : round_ == 1 ? 1 : 4) * slack;
   }
