@@ -5,12 +5,12 @@
 
 namespace sqgt::detail {
 
-/// Throws `std::invalid_argument` with the parts joined as its message.
-template <class... Parts>
+/// Throws an `Error` with the parts joined as its message.
+template <class Error = std::invalid_argument, class... Parts>
 [[noreturn]] void refuse(const Parts&... parts) {
   std::ostringstream message;
   (message << ... << parts);
-  throw std::invalid_argument(message.str());
+  throw Error(message.str());
 }
 
 template <class... Parts>

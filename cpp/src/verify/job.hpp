@@ -4,6 +4,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <stdexcept>
 #include <string_view>
 
 #include "runtime/runner.hpp"
@@ -35,6 +36,11 @@ struct Plan {
   std::uint64_t nanoseconds = 0;  ///< A rough cost on one core, or 0 if it is unknown.
 };
 
+/// The refusal of a job that would never end.
+struct OutOfReach : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
 /// One verification, cut into numbered work units so that it can be checkpointed and spread over machines.
 ///
 /// The property holds if `shortcut` says so, or if no unit has a witness. What a unit covers, and the witness that it
@@ -47,7 +53,7 @@ class Job {
   /// Settles the question by a bounded, deterministic effort if it can. The units are complete without it.
   virtual std::optional<Verdict> shortcut(Runner& /*runner*/) { return std::nullopt; }
 
-  /// Called before `run`, but only when there is no shortcut, so it may refuse a huge job.
+  /// Called before `run`, but only when there is no shortcut, so it may throw `OutOfReach`.
   virtual Plan plan(Runner& runner) = 0;
 
   /// The witness of the lowest unit from `first` up to `last` that has one. Advances the runner by 1 for each unit.

@@ -36,11 +36,10 @@ std::vector<Index> samples_that_differ(const Witness& witness) {
   return samples;
 }
 
-/// The verifier refuses a hopeless job.
 std::optional<Plan> plan_of(Job& job, Runner& runner) {
   try {
     return job.plan(runner);
-  } catch (const std::invalid_argument&) {
+  } catch (const OutOfReach&) {
     return std::nullopt;
   }
 }

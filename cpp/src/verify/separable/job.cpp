@@ -29,10 +29,11 @@ class SeparableJob : public Job {
     choose_method(runner);
     if (cost_ == kCountless) {
       if (runner.timed()) throw OutOfTime{};  // no time limit would be enough
-      refuse("there are more than 10^18 sets of ", question_.min_d, " to ", question_.d, " among ", code_.samples(),
-             " samples, too many to compare, a search of their differences would take months or more, and no quick "
-             "proof or counterexample was found. Give a smaller d, or verify that the code is disjunct, which "
-             "implies that it is separable.");
+      refuse<OutOfReach>(
+          "there are more than 10^18 sets of ", question_.min_d, " to ", question_.d, " among ", code_.samples(),
+          " samples, too many to compare, a search of their differences would take months or more, and no quick "
+          "proof or counterexample was found. Give a smaller d, or verify that the code is disjunct, which "
+          "implies that it is separable.");
     }
     if (method_ == Method::differences) return {differences_->units(), "differences/1", cost_};
     differences_.reset();
