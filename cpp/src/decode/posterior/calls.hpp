@@ -16,8 +16,11 @@ void check(const Code& code, const PosteriorOptions& options);
 /// The prior of each sample, or nothing if it is to be estimated.
 std::vector<double> given_prior(const Code& code, const PosteriorOptions& options);
 
+/// A lower confidence only moves the calls. Were it to shorten the search too, the doubts would come out too small.
+inline double searched_to(double confidence) { return std::max(confidence, 0.9); }
+
 /// The expected number of positives among the samples that may be set aside.
-inline double screening_budget(double confidence) { return 0.04 * (1 - confidence); }
+inline double screening_budget(double confidence) { return 0.04 * (1 - searched_to(confidence)); }
 
 /// Joins the posteriors of the parts, and settles the status, the calls and the retests.
 PosteriorDecoding make_calls(Candidates candidates, std::span<const PartPosterior> parts, double confidence);

@@ -39,6 +39,20 @@ struct StrengthPrior {
   std::vector<float> shifts{};   ///< For each sample, or empty. Both means move by it.
 };
 
+/// A logistic law over the log strength. With a scale of 0 nothing is proposed.
+struct Proposal {
+  float centre = 0;
+  float scale = 0;
+
+  [[nodiscard]] float quantile(float below) const { return centre + scale * fast_log(below / (1 - below)); }
+
+  [[nodiscard]] float log_density(float value) const {
+    const float distance = std::abs(value - centre) / scale;
+    const float root = 1 + fast_exp(-distance);
+    return -distance - fast_log(root * root * scale);
+  }
+};
+
 struct Positive {
   Index sample;
   float log_strength = 0;  ///< Binary.
@@ -104,6 +118,8 @@ class Chain {
   }
 
   [[nodiscard]] const std::vector<Positive>& positives() const { return positives_; }
+  [[nodiscard]] bool holds(Index sample) const { return slots_[sample] != kNone; }
+  [[nodiscard]] const Positive& state_of(Index sample) const { return positives_[slots_[sample]]; }
   [[nodiscard]] std::uint64_t key() const { return key_; }
   [[nodiscard]] Load load(Index pool) const { return loads_[pool]; }
   [[nodiscard]] float cost(Index pool) const { return costs_[pool]; }
@@ -153,22 +169,41 @@ class Chain {
     return visits.size() + count * (offers + 3);
   }
 
-  bool accepts(double log_ratio) { return log_ratio > log_uniform(); }
+  float uniform() { return (static_cast<float>(random_.next() >> 41) + 0.5F) * 0x1p-23F; }
+  bool accepts(double log_ratio) { return log_ratio > fast_log(uniform()); }
+
+  void insert(const Positive& positive) {
+    slots_[positive.sample] = static_cast<Index>(positives_.size());
+    positives_.push_back(positive);
+    apply(positive, 1);
+  }
+
+  void remove(Index sample) {
+    const Index slot = slots_[sample];
+    apply(positives_[slot], -1);
+    positives_[slot] = positives_.back();
+    slots_[positives_[slot].sample] = slot;
+    slots_[sample] = kNone;
+    positives_.pop_back();
+  }
+
+  /// Graded only: the strengths that would best fill a sample's pools, given the other samples.
+  Proposal best_fit(Index sample) {
+    skipped_ = 0;
+    return propose(sample, holds(sample) ? state_of(sample).strength : 0);
+  }
+
+  /// Graded only: by how much the log density of the posterior would grow if an absent sample joined.
+  [[nodiscard]] float worth(const Positive& joining) const {
+    const auto log_odds = static_cast<float>(graph_->log_odds[joining.sample]);
+    return gain(joining, 1, log_odds + log_prior(joining.sample, joining.log_strength), kRefused);
+  }
 
  private:
   static constexpr std::size_t kMostOffers = 96;
   static constexpr float kNegligible = -13;  // log odds
   static constexpr double kRoom = 2;         // the squared standard deviations by which pools must lack load
   static constexpr float kRefused = -1e30F;
-
-  /// A logistic law over the log strength. With a scale of 0 nothing is proposed.
-  struct Proposal {
-    float centre = 0;
-    float scale = 0;
-  };
-
-  float uniform() { return (static_cast<float>(random_.next() >> 41) + 0.5F) * 0x1p-23F; }
-  float log_uniform() { return fast_log(uniform()); }
 
   static Load load_of(const Edge& edge, const Positive& positive) {
     if constexpr (Channel::kGraded) return edge.amount * double{positive.strength};
@@ -184,21 +219,6 @@ class Chain {
       costs_[edge.pool] = cost_(edge.pool, loads_[edge.pool] += sign * load_of(edge, positive));
     }
     key_ ^= key_of(positive.sample);
-  }
-
-  void insert(const Positive& positive) {
-    slots_[positive.sample] = static_cast<Index>(positives_.size());
-    positives_.push_back(positive);
-    apply(positive, 1);
-  }
-
-  void remove(Index sample) {
-    const Index slot = slots_[sample];
-    apply(positives_[slot], -1);
-    positives_[slot] = positives_.back();
-    slots_[positives_[slot].sample] = slot;
-    slots_[sample] = kNone;
-    positives_.pop_back();
   }
 
   /// `start`, plus the fall in cost if the load is added `sign` times. It stops early once that must be below `least`.
@@ -260,12 +280,12 @@ class Chain {
   float draw(Positive& positive) {
     const auto log_odds = static_cast<float>(graph_->log_odds[positive.sample]);
     if constexpr (Channel::kGraded) {
-      const auto [centre, scale] = propose(positive.sample, 0);
-      if (scale == 0) return kRefused;
+      const Proposal law = propose(positive.sample, 0);
+      if (law.scale == 0) return kRefused;
       const float below = uniform();
-      positive.log_strength = centre + scale * fast_log(below / (1 - below));
+      positive.log_strength = law.quantile(below);
       positive.strength = fast_exp2(positive.log_strength);
-      return log_odds + log_prior(positive.sample, positive.log_strength) - fast_log(below * (1 - below) / scale);
+      return log_odds + log_prior(positive.sample, positive.log_strength) - fast_log(below * (1 - below) / law.scale);
     }
     return log_odds;
   }
@@ -274,18 +294,16 @@ class Chain {
   float as_drawn(const Positive& positive, float own) {
     const auto log_odds = static_cast<float>(graph_->log_odds[positive.sample]);
     if constexpr (Channel::kGraded) {
-      const auto [centre, scale] = propose(positive.sample, own);
-      if (scale == 0) return -kRefused;
-      const float distance = std::abs(positive.log_strength - centre) / scale;
-      const float root = 1 + fast_exp(-distance);
-      return log_odds + log_prior(positive.sample, positive.log_strength) + distance + fast_log(root * root * scale);
+      const Proposal law = propose(positive.sample, own);
+      if (law.scale == 0) return -kRefused;
+      return log_odds + log_prior(positive.sample, positive.log_strength) - law.log_density(positive.log_strength);
     }
     return log_odds;
   }
 
   void flip(Index sample, Marginals* marginals) {
-    const bool present = slots_[sample] != kNone;
-    Positive positive = present ? positives_[slots_[sample]] : Positive{sample};
+    const bool present = holds(sample);
+    Positive positive = present ? state_of(sample) : Positive{sample};
     const float start = present ? -as_drawn(positive, positive.strength) : draw(positive);
     const float log_ratio = start <= kRefused ? kRefused : gain(positive, present ? -1 : 1, start, kNegligible);
     if (Channel::kGraded && log_ratio < kNegligible) {
@@ -326,7 +344,7 @@ class Chain {
         graph_->of_pool(pool).first(among_all ? graph_->of_pool(pool).size() : graph_->plausible[pool]);
     if (!among_all && graph_->excess[holder.sample] >= kPlausible) offers = 0;
     for (std::size_t turn = std::min(offers, members.size()); turn > 0; --turn) {
-      if (const Index sample = random_.pick(members).sample; slots_[sample] == kNone) offer(sample);
+      if (const Index sample = random_.pick(members).sample; !holds(sample)) offer(sample);
     }
     insert(holder);
   }

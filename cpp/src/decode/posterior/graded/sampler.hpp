@@ -6,6 +6,7 @@
 
 #include "decode/posterior/calls.hpp"
 #include "decode/posterior/graded/channel.hpp"
+#include "decode/posterior/graded/rivals.hpp"
 #include "decode/posterior/tempering.hpp"
 
 namespace sqgt::detail::decoding {
@@ -37,7 +38,7 @@ class PartSampler {
   using Channel = GradedChannel<Pool>;
 
   PartSampler(Graph graph, std::span<const Pool> pools, const StrengthPrior& prior, Poller& poller)
-      : graph_(std::move(graph)), channel_(graph_, pools, prior) {
+      : graph_(std::move(graph)), channel_(graph_, pools, prior), rivals_(graph_, poller) {
     const auto room = [this](const Edge& edge) { return channel_.target(edge.pool).load / edge.amount; };
     for (Index sample = 0; sample < graph_.samples(); ++sample) {
       const auto first = graph_.edges.begin();
@@ -57,11 +58,12 @@ class PartSampler {
 
   PartPosterior run(double confidence, double effort) {
     for (auto& ladder : ladders_) ladder.anneal();
-    const double slack = 1 - confidence;
+    const double slack = 1 - searched_to(confidence);
     const double most = kMostSteps * effort * std::max(1.0, 0.05 / slack) * std::max(1.0, graph_.samples() / 1500.0);
     // The more positives there are, the longer it takes to meet a set that reads the same.
-    const auto least = static_cast<std::size_t>(std::clamp(std::pow(channel_.positives(), 2) / 8, 1.0, 8.0));
+    auto least = static_cast<std::size_t>(std::clamp(std::pow(channel_.positives(), 2) / 8, 1.0, 8.0));
     std::vector<std::array<Marginals, 2>> runs;
+    std::size_t searches = 0;
     for (std::size_t cycles = 1, done = 0;; done += cycles, cycles = std::max<std::size_t>(1, done / 4)) {
       runs.push_back(measure(cycles * Ladder<Channel>::kCycle));
       if (done + cycles < least) continue;
@@ -83,7 +85,13 @@ class PartSampler {
       const bool agreed = doubt < 0.2 * slack || (apart < 0.5 * spent && apart < doubt / 2);
       // An answer that needs a wrong pool may only be the nearest that the chains have come.
       const bool strained = std::ranges::any_of(outliers, [](const Moments& outlier) { return outlier.mean() > 0.5; });
-      if (spent < (!agreed ? 1 : strained ? 0.1 : 0)) continue;
+      const bool finished = spent >= (!agreed ? 1 : strained ? 0.1 : 0);
+      if ((searches == 0 || finished) && searches++ < kMostSearches && finds_rivals(first, second, slack)) {
+        runs.clear();
+        least = done + cycles + kCyclesWithRivals;
+        continue;
+      }
+      if (!finished) continue;
       blur(disagreement(first, second), posterior);
       return posterior;
     }
@@ -91,6 +99,18 @@ class PartSampler {
 
  private:
   static constexpr double kMostSteps = 4e5;  // of one ladder
+  static constexpr std::size_t kMostSearches = 3;
+  static constexpr std::size_t kCyclesWithRivals = 4;
+
+  bool finds_rivals(const Marginals& first, const Marginals& second, double slack) {
+    Flags known(graph_.samples());
+    for (Index sample = 0; sample < graph_.samples(); ++sample) {
+      known[sample] = std::min(first[sample], second[sample]) > slack;
+    }
+    bool found = false;
+    for (auto& ladder : ladders_) found |= rivals_.search(ladder.cold(), known, slack / 10);
+    return found;
+  }
 
   std::array<Marginals, 2> measure(std::size_t rounds) {
     strengths.assign(graph_.samples(), {});
@@ -99,6 +119,7 @@ class PartSampler {
     std::array marginals{Marginals(graph_.samples()), Marginals(graph_.samples())};
     for (std::size_t at = 0; at < marginals.size(); ++at) {
       for (std::size_t round = 0; round < rounds; ++round) {
+        rivals_.offer(ladders_[at].cold());
         ladders_[at].advance(marginals[at]);
         const Chain<Channel>& cold = ladders_[at].cold();
         for (const Positive& positive : cold.positives()) strengths[positive.sample].add(positive.log_strength);
@@ -128,6 +149,7 @@ class PartSampler {
   Graph graph_;
   Channel channel_;
   std::vector<Ladder<Channel>> ladders_;
+  Rivals<Channel> rivals_;
 };
 
 /// The posterior of one row of graded pools.

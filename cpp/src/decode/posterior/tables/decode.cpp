@@ -58,7 +58,8 @@ class RowDecoder {
     std::vector<PartPosterior> parts;
     Fit fit = Fit::found;
     for (const Graph& graph : candidates.parts) {
-      fit = std::max(fit, weigh(row.part(graph), options_.confidence, effort, poller, parts.emplace_back()));
+      fit =
+          std::max(fit, weigh(row.part(graph), searched_to(options_.confidence), effort, poller, parts.emplace_back()));
       if (fit == Fit::impossible) break;
     }
     if (fit != Fit::found) return fit;
