@@ -2,6 +2,7 @@ import os
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 import typer.main
@@ -34,6 +35,25 @@ def test_a_report_wraps_to_the_terminal(cli, tmp_path, monkeypatch):
         monkeypatch.setenv("COLUMNS", str(columns))
         lines = cli("decode", tmp_path / "design.json", tmp_path / "run.csv").out.splitlines()
         assert columns - 8 < max(map(len, lines)) <= columns
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "verify examples/screening/design.json -d 5",
+        "genotype examples/genotyping/design.csv examples/genotyping/simulated.vcf",
+        "design -n 12 -d 2 --effort 1 -o {}/design.json",
+    ],
+)
+def test_a_line_for_scripts_is_wrapped_only_on_a_terminal(cli, command, tmp_path, monkeypatch):
+    monkeypatch.chdir(Path(__file__).parents[2])
+    monkeypatch.setenv("COLUMNS", "40")
+    arguments = [word.format(tmp_path) for word in command.split()]
+    piped = cli(*arguments).out
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    shown = cli(*arguments).out
+    assert max(map(len, shown.splitlines())) <= 40 < max(map(len, piped.splitlines()))
+    assert shown.split() == piped.split()
 
 
 def test_a_label_outside_the_code_page_of_the_output_is_spelt_out(tmp_path):

@@ -12,7 +12,7 @@ import typer
 import sqgt
 from sqgt import Code, Quantizer
 from sqgt._cli import common
-from sqgt._cli.output import say, say_json, warn
+from sqgt._cli.output import say, say_json, say_record, warn
 from sqgt._runtime.checks import one_of
 from sqgt._saving import design_suffix
 from sqgt.io._designs.samples import SampleList, read_sample_list
@@ -171,13 +171,15 @@ def _report(code: Code, summary: dict[str, Any], as_json: bool, *, limited: bool
         say_json(summary)
     else:
         promise = code.guarantee or "no guarantee; sqgt simulate shows how well it does"
-        say(f"{summary['pools']} pools for {summary['samples']} samples: {promise}")
+        say_record(f"{summary['pools']} pools for {summary['samples']} samples: {promise}")
         say(f"Counting bound: {summary['counting_bound']} pools")
         say(f"Largest pool: {summary['largest_pool']} samples")
         say(f"Most drawn from a sample: {summary['most_uses']}")
         if overload := summary["overload"]:
             positives, passed, trials = overload.values()
-            say(f"{positives} positives pass for fewer: {passed / trials:.1%} ({passed:,} of {trials:,} random sets)")
+            say_record(
+                f"{positives} positives pass for fewer: {passed / trials:.1%} ({passed:,} of {trials:,} random sets)"
+            )
     if (size := summary["largest_pool"]) > _LARGE_POOL and not limited:
         warn(
             f"a pool of {size:,} weakens a positive by {math.log2(size):.1f} cycles, and one copy of an allele to 1 "

@@ -13,7 +13,7 @@ import typer
 
 import sqgt
 from sqgt._cli import common, design_options
-from sqgt._cli.output import labelled, say, say_json, warn
+from sqgt._cli.output import labelled, say_json, say_record, warn
 from sqgt._genotype import SiteCall
 from sqgt._genotype.calling import checked_settings
 from sqgt._runtime.files import write_csv
@@ -92,7 +92,7 @@ def command(
                 if as_json:
                     say_json(_fields(code, site, call))
                 elif output is None:
-                    say(_describe(_fields(code, site, call)))
+                    say_record(_describe(_fields(code, site, call)))
                 yield site, call
             if sys.stderr.isatty() and (not sys.stdout.isatty() or (output and not as_json)):
                 print(f"{tally.kinds.total():,} sites", end="\r", file=sys.stderr)
@@ -202,7 +202,7 @@ class _Tally:
         order = ("likely", "ambiguous", "homozygote", "common", "misfit")
         kinds = [f"{self.kinds[kind]:,} {kind}" for kind in order if self.kinds[kind]]
         total = counted(self.kinds.total(), "site")
-        say(f"{total}: {', '.join(kinds)}" if kinds else total)
+        say_record(f"{total}: {', '.join(kinds)}" if kinds else total)
         if kinds:
             usual = f"an error of {median(self._errors):.2g} and a dispersion of {median(self._dispersions):.2g}"
             print(f"A typical site was decoded with {usual}.", file=sys.stderr)

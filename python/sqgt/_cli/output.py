@@ -33,6 +33,16 @@ def say(text: str = "") -> None:
         raise
 
 
+def say_record(text: str) -> None:
+    """A result that scripts read as one line. It is wrapped only for a terminal."""
+    say(_wrapped(printable(text)) if sys.stdout.isatty() else text)
+
+
+def _wrapped(line: str) -> str:
+    columns = max(shutil.get_terminal_size().columns, _LEAST_WIDTH)
+    return textwrap.fill(line, columns, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
+
+
 def tolerate_any_label() -> None:
     """A pipe on Windows has a narrow code page. A letter outside it is spelt out, rather than ending the report."""
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -70,10 +80,7 @@ def _one_label(label: str) -> str:
 def _tell(kind: str, text: str) -> None:
     """On standard error: wrapped for a terminal, and on one line for a log."""
     line = printable(f"{kind}: {text}")
-    if sys.stderr.isatty():
-        columns = max(shutil.get_terminal_size().columns, _LEAST_WIDTH)
-        line = textwrap.fill(line, columns, subsequent_indent="  ", break_long_words=False, break_on_hyphens=False)
-    print(line, file=sys.stderr)
+    print(_wrapped(line) if sys.stderr.isatty() else line, file=sys.stderr)
 
 
 def say_json(fields: Mapping[str, object]) -> None:

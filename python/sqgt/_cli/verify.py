@@ -9,7 +9,7 @@ import typer
 
 from sqgt import Code, Verdict, __version__, largest_d, load, verify_disjunct, verify_separable
 from sqgt._cli import common
-from sqgt._cli.output import BAD_INPUT, complain, explain, labelled, say, say_json
+from sqgt._cli.output import BAD_INPUT, complain, explain, labelled, say_json, say_record
 from sqgt._model.guarantee import Kind
 from sqgt._runtime.cluster import dask_executor
 from sqgt._saving import design_suffix
@@ -142,7 +142,7 @@ def _print_text(path: Path, code: Code, finding: _Finding) -> None:
     if finding.above is not None:
         largest = "" if finding.above.holds is None else ", and no larger d does"
         line += f"{largest}; {_in_words(code, finding.above)}"
-    say(line)
+    say_record(line)
 
 
 def _in_words(code: Code, verdict: Verdict) -> str:
@@ -176,4 +176,4 @@ def _print_error(path: Path, message: str, as_json: bool, several: bool) -> None
     if several and as_json:
         say_json({"design": str(path), "holds": None, "error": message})
     elif several:
-        say(f"{path}: not checked, because of an error")
+        say_record(f"{path}: not checked, because of an error")
