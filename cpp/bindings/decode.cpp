@@ -99,13 +99,6 @@ void bind_posterior(py::module_& module) {
         return released(detail::decoding::decode_refuted, code, view(results), known, run_options(threads, py::none()));
       },
       "code"_a, "results"_a, "known"_a, "threads"_a);
-  module.def(
-      "from_evidence",
-      [](const Code& code, const Evidence& evidence, const Array<double>& prior) {
-        return released(decode_evidence, code, evidence,
-                        PosteriorOptions{.prior = to_vector(prior), .run = run_options(0, py::none())});
-      },
-      "code"_a, "evidence"_a, "prior"_a);
 }
 
 void bind_assay(py::module_& module) {

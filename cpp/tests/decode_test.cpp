@@ -135,6 +135,24 @@ TEST(the_posterior_agrees_with_enumeration) {
   }
 }
 
+TEST(likelihood_tables_may_have_any_scale) {
+  std::mt19937 random(8);
+  const Code code = random_code(random, 6, 8, 0.6, 2, Quantizer::adder());
+  std::vector<double> tables(30);
+  for (double& value : tables) value = std::pow(static_cast<double>(1 + random() % 1000) / 1000, 4);
+  const auto scaled_by = [&](double scale) {
+    std::vector<double> values = tables;
+    for (double& value : values) value *= scale;
+    return Evidence(6, values, {0, 5, 10, 15, 20, 25, 30}, {0, 1, 2, 3, 4, 5});
+  };
+  const auto expected = enumerated_posterior(code, scaled_by(1), 0.2);
+  CHECK(expected.size() == 8);
+  for (const double scale : {1.0, 1e-250, 1e250}) {
+    const auto found = decode_evidence(code, scaled_by(scale), {.prior = {0.2}}).front().probabilities;
+    for (std::size_t at = 0; at < expected.size(); ++at) CHECK(std::abs(found[at] - expected[at]) < 1e-8);
+  }
+}
+
 TEST(the_posterior_finds_planted_samples_without_a_prior) {
   std::mt19937 random(4);
   for (const Code& code : {random_code(random, 30, 200, 0.5, 2, Quantizer::adder()),
@@ -186,6 +204,19 @@ TEST(an_assay_finds_planted_samples_and_their_strengths) {
   }
   CHECK(by_ct.suspect_pools.empty() && std::abs(by_signal.assay.background.value() - 5) < 0.05);
   CHECK(decode_assay(code, cts, Assay::qpcr(40), {.run = {.threads = 3}}, 2).front() == by_ct);
+}
+
+TEST(an_assay_retests_every_crossing_of_an_array) {
+  constexpr std::size_t kSide = 12;
+  std::vector<Amount> amounts(2 * kSide * kSide * kSide);
+  for (std::size_t sample = 0; sample < kSide * kSide; ++sample) {
+    for (const std::size_t pool : {sample / kSide, kSide + sample % kSide}) amounts[pool * kSide * kSide + sample] = 1;
+  }
+  const Code code(2 * kSide, kSide * kSide, amounts, Quantizer::boolean());
+  std::vector<double> cts(2 * kSide, std::numeric_limits<double>::infinity());
+  for (const std::size_t pool : {0, 1, 2, 15, 16, 17}) cts[pool] = 28;
+  const AssayDecoding answer = decode_assay(code, cts, Assay::qpcr(40), {.prior = {0.01}}).front();
+  CHECK(std::ranges::includes(answer.retest, std::vector<Index>{3, 4, 5, 15, 16, 17, 27, 28, 29}));
 }
 
 TEST(bad_input_to_an_assay_is_refused) {

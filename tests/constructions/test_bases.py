@@ -149,7 +149,7 @@ def test_more_samples_never_take_fewer_pools(d, e):
 
 
 def test_distance_from_the_best_known_codes(shared_data):
-    """The table in docs/constructions.md."""
+    """For each d: the records, those that a base matches, and its mean and most extra pools."""
     with (shared_data / "records" / "disjunct_best_known.csv").open() as file:
         records = [{key: int(value) for key, value in row.items()} for row in csv.DictReader(file)]
     summary = {}

@@ -5,9 +5,7 @@ import pytest
 from naive import random_amounts, syndrome
 from scipy.sparse import coo_array
 
-from sqgt import Code, Noise, Quantizer
-from sqgt._core.model import Evidence
-from sqgt._decode import decode, decode_evidence
+from sqgt import Code, Noise, Quantizer, decode
 
 
 def confusion_of(levels, up, down):
@@ -198,15 +196,3 @@ def test_a_large_overloaded_code_is_ambiguous_with_enough_retests():
     assert decoding.status == "ambiguous"
     assert set(truth) <= {*decoding.positives, *decoding.retest} <= set(possible)
     assert "too many to search" in decoding.notes[0]
-
-
-def test_likelihood_tables_of_any_scale():
-    rng = np.random.default_rng(8)
-    matrix, sets = random_amounts(rng, 6, 8, 0.6, 2), every_set(8)
-    tables = rng.random((6, 5)) ** 4
-    weights = tables[np.arange(6), np.minimum(sets @ matrix.T, 4)].prod(axis=1) * 0.25 ** sets.sum(axis=1)
-    starts, choices = np.arange(0, 31, 5, dtype=np.uintp), np.arange(6, dtype=np.uint32)
-    for scale in 1, 1e-250, 1e250:
-        evidence = Evidence.from_tables(6, scale * tables.ravel(), starts, choices)
-        (decoding,) = decode_evidence(Code(matrix, Quantizer.adder()), evidence, prior=0.2)
-        assert decoding.probabilities == pytest.approx(weights @ sets / weights.sum(), abs=1e-8)

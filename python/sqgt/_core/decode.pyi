@@ -4,7 +4,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sqgt._core.model import Code, Evidence
+from sqgt._core.model import Code
 
 MAX_STEPS: int
 CONFIDENCE: float
@@ -97,7 +97,6 @@ def posterior(
     progress: Callable[[int, int], object] | None,
 ) -> list[Posterior]: ...
 def refuted(code: Code, results: NDArray[np.uint64], known: dict[int, bool], threads: int) -> list[Posterior]: ...
-def from_evidence(code: Code, evidence: Evidence, prior: NDArray[np.float64]) -> list[Posterior]: ...
 def graded(
     code: Code,
     readings: NDArray[np.float64],

@@ -2,7 +2,6 @@
 
 from sqgt._decode.decoding import Decoding
 from sqgt._decode.methods import decode
-from sqgt._decode.posterior import decode_evidence
 from sqgt._decode.propagation import Posterior, belief_propagation
 
-__all__ = ["Decoding", "Posterior", "belief_propagation", "decode", "decode_evidence"]
+__all__ = ["Decoding", "Posterior", "belief_propagation", "decode"]

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._core import decode as core
-from sqgt._core.model import Evidence
 from sqgt._decode.arguments import Prior, checked_prior, noise_arguments
 from sqgt._decode.decoding import Decoding, unseen_note
 from sqgt._decode.known import Known, contradiction_note, retest_fields
@@ -68,13 +67,6 @@ class Weighing:
             notes = [*contradiction_note(self.code, self.known, row.contradicted), *notes]
         all_notes = (*notes, *unseen_note(unseen))
         return Decoding(*calls, "posterior", prior, notes=all_notes, assumptions=f"{assumed}; {model}", **fields)
-
-
-def decode_evidence(code: Code, evidence: Evidence, *, prior: Prior | None) -> list[Decoding]:
-    """One decoding for each row of likelihood tables."""
-    weighing = Weighing.checked(code, prior, None)
-    rows = core.from_evidence(code._native, evidence, weighing.chances)
-    return [weighing.decoding(row, "the given likelihoods", _failure(row)) for row in rows]
 
 
 def decode_posterior(

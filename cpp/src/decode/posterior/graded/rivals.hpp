@@ -116,11 +116,12 @@ class Rivals {
     for (int pass = 0; pass < 3; ++pass) {
       for (const Positive& old : std::vector(chain.positives())) {
         chain.remove(old.sample);
-        const auto [odds, best] = best_of(chain, old.sample);
-        if (!std::isfinite(odds)) continue;
+        const Proposal law = chain.best_fit(old.sample);
+        if (law.scale == 0) continue;
         // A wrong pool draws the best fit away from the strength that the others show.
-        const float better = chain.worth(old) - chain.worth(best);
-        if (odds + std::max(better, 0.0F) > 0 || old.sample == forced) chain.insert(better > 0 ? old : best);
+        const Positive fitted = positive_of(old.sample, law.centre);
+        const Positive& best = chain.worth(old) > chain.worth(fitted) ? old : fitted;
+        if (chain.worth(best) > law.log_density(law.centre) || old.sample == forced) chain.insert(best);
       }
     }
   }
