@@ -3,8 +3,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BUILD := build/python
 export PATH := $(abspath $(VENV))/bin:$(PATH)
+# The tests start Python hundreds of times, and each start would compile its imports again without a cache.
+unexport PYTHONDONTWRITEBYTECODE
+export PYTHONPYCACHEPREFIX := $(abspath build/pycache)
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check install --quiet --no-compile
+
+# Parallel tests share the cores, so a thread that waits must not spin.
+SHARING_CORES := OMP_WAIT_POLICY=passive OPENBLAS_NUM_THREADS=1
 
 CPP_FILES = $(shell find cpp bench examples -name '*.cpp' -o -name '*.hpp')
 
@@ -28,8 +34,8 @@ demo: install
 
 test: install $(VENV)/test.done
 	$(BIN)/cmake --build $(BUILD) --target sqgt_tests
-	$(BIN)/ctest --test-dir $(BUILD) --output-on-failure
-	$(BIN)/python -m pytest --numprocesses logical --maxprocesses 4
+	$(BIN)/ctest --test-dir $(BUILD) --output-on-failure --parallel 2
+	$(SHARING_CORES) $(BIN)/python -m pytest --numprocesses logical --maxprocesses 4
 
 bench: install $(VENV)/bench.done
 	$(BIN)/python -m bench

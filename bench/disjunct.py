@@ -104,15 +104,15 @@ def scaling() -> Table:
     """Proofs as n, d and e grow."""
     rows = []
     for pools, samples, d, largest, e in [
-        *[(260, samples, 3, 5, 0) for samples in (100, 1000, 10_000)],
-        *[(pools, 1000, d, 5, 0) for pools, d in [(110, 2), (280, 4), (430, 5), (520, 6), (760, 8)]],
-        *[(480, 1000, 5, 5, e) for e in (0, 1, 2)],
-        *[(540, 1000, 4, 1, e) for e in (0, 1, 2)],
+        *[(260, samples, 3, 5, 0) for samples in (1000, 10_000)],
+        *[(pools, 1000, d, 5, 0) for pools, d in [(430, 5), (760, 8)]],
+        (480, 1000, 5, 5, 2),
+        *[(540, 1000, 4, 1, e) for e in (0, 2)],
     ]:
         seconds = our_time(sqgt.Code(disjunct_matrix(pools, samples, d, largest, e), ADDER), d, e)
         cases = f"{samples * math.comb(samples - 1, d):.0e}"
         rows.append((f"random {pools} × {samples:,}", largest + 1, d, e, cases, duration(seconds)))
-    for prime, degree, points, d in [(7, 1, 3, 2), (317, 1, 6, 5)]:
+    for prime, degree, points, d in [(317, 1, 6, 5)]:
         matrix = kautz_singleton(prime, degree, points)
         pools, samples = matrix.shape
         cases = f"{samples * math.comb(samples - 1, d):.0e}"
