@@ -335,3 +335,17 @@ def test_a_dask_cluster_survives_a_killed_worker(tmp_path, cli):
         with_last_hidden(DISJUNCT).save(tmp_path / "design.json")
         arguments = "verify", tmp_path / "design.json", "--disjunct", "-d", 4, "--json"
         assert cli(*arguments, "--scheduler", cluster.scheduler_address)[:2] == cli(*arguments)[:2]
+
+
+def test_a_search_for_a_shortcut_that_fills_every_run_does_not_stall_a_checkpoint(tmp_path, monkeypatch):
+    clock = [0.0]
+
+    class Stalling(core.Job):
+        def shortcut(self, seconds, threads):
+            clock[0] += seconds
+
+    monkeypatch.setattr(core, "Job", Stalling)
+    monkeypatch.setattr("sqgt._runtime.deadlines.monotonic", lambda: clock[0])
+    code = Code(naive.random_amounts(np.random.default_rng(0), 30, 40, 0.5), Quantizer.adder())
+    verdicts = [verify_separable(code, 2, time_limit=1000, checkpoint=tmp_path / "job").holds for _ in range(2)]
+    assert verdicts == [None, True]

@@ -1,4 +1,5 @@
 import pickle
+from unittest import mock
 
 import naive
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 import sqgt
 from sqgt import Code, Quantizer
+from sqgt._verify import largest
 
 
 @pytest.mark.parametrize("kind", ["separable", "disjunct"])
@@ -40,3 +42,15 @@ def test_a_verdict_shows_its_witness():
     code = Code([[1, 0, 1], [0, 1, 1]], Quantizer.boolean())
     assert str(sqgt.verify_disjunct(code, 1)) == "1-disjunct: fails, as samples {2} hide sample 0"
     assert str(sqgt.verify_separable(code, 1, 1)).endswith("give the same results in all but at most 2 pools")
+
+
+def test_a_d_that_is_out_of_reach_does_not_lose_the_one_before():
+    code = Code(naive.random_amounts(np.random.default_rng(8), 60, 1000, 0.5, 9), Quantizer.adder())
+    real = largest.ask
+
+    def proved_up_to_19(code, question, *arguments):
+        return real(code, question if question.d > 19 else question._replace(d=1), *arguments)
+
+    with mock.patch.object(largest, "ask", proved_up_to_19):
+        found = sqgt.largest_d(code)
+    assert (found.verdict.holds, found.above.d, found.above.holds, found.complete) == (True, 20, None, False)

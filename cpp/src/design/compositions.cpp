@@ -18,12 +18,7 @@ Composition composition_of(const Column& column) {
   return composition;
 }
 
-CompositionMaker::CompositionMaker(const Problem& problem) : problem_(problem) {
-  for (Level level = 1; problem.quantizer.least_sum(level) <= problem.largest_amount; ++level) {
-    thresholds_.push_back(static_cast<Amount>(problem.quantizer.least_sum(level)));
-  }
-}
-
+CompositionMaker::CompositionMaker(const Problem& problem) : problem_(problem), thresholds_(useful_amounts(problem)) {}
 std::vector<Family> CompositionMaker::families(std::size_t pools, std::size_t weight, Random& random) const {
   const std::size_t margin = 2 * problem_.e + 1;
   const std::size_t most = heaviest(pools, problem_.samples - 1);

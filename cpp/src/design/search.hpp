@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
+#include <vector>
 
 #include "sqgt/code.hpp"
 #include "sqgt/run.hpp"
@@ -20,6 +21,15 @@ struct Problem {
   std::size_t max_pool = std::numeric_limits<std::size_t>::max();  ///< Samples in one pool.
   Sum max_uses = std::numeric_limits<Sum>::max();                  ///< The total amount of one sample.
 };
+
+/// The amounts worth using, ascending: the least that reads each level.
+inline std::vector<Amount> useful_amounts(const Problem& problem) {
+  std::vector<Amount> amounts;
+  for (Level level = 1; problem.quantizer.least_sum(level) <= problem.largest_amount; ++level) {
+    amounts.push_back(static_cast<Amount>(problem.quantizer.least_sum(level)));
+  }
+  return amounts;
+}
 
 struct Options {
   std::size_t least_pools = 1;  ///< A lower bound, where the search starts.

@@ -156,7 +156,8 @@ Design Design::certified_disjunct(std::size_t d, const DisjunctOptions& options)
 }
 
 Design Design::certified(const Verdict& verdict, const Guarantee& guarantee) const {
-  if (verdict.outcome == Outcome::undecided) throw std::runtime_error("the verdict is undecided. Allow more time.");
+  if (verdict.outcome == Outcome::undecided)
+    throw std::runtime_error("the verdict is undecided. Allow more time, or give a smaller d.");
   if (verdict.outcome == Outcome::fails) throw std::runtime_error("the property fails. Ask for a smaller d or e.");
   Design design = *this;
   // A construction's decoder is complete only for the range that it was built for.

@@ -27,6 +27,7 @@ class Checkpoint:
         self.refutation: Answer | None = None
         self._upgrade: bytes | None = None
         content = read_limited(path) if self._path.exists() else b""
+        self.resumed = bool(content)
         if self._header(VERSION).startswith(content) or self._header(1).startswith(content):
             with replacing(path) as file:
                 file.write(self._header(VERSION))

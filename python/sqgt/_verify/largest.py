@@ -11,6 +11,8 @@ from sqgt._runtime.progress import Progress
 from sqgt._verify.verdict import Verdict
 from sqgt._verify.verifiers import DEFAULT_MEMORY, ask, check_time_limit, checked_question
 
+_ENDLESS_SECONDS = 1e9
+
 
 @dataclass(frozen=True)
 class LargestD:
@@ -29,7 +31,7 @@ class LargestD:
 
     @property
     def complete(self) -> bool:
-        """False if the time ran out, so that a larger d may hold too."""
+        """False if the next d is undecided, so that it may hold too."""
         return self.above is None or self.above.holds is False
 
     def __str__(self) -> str:
@@ -60,7 +62,9 @@ def largest_d(
     best, first = None, max(1, question.min_d)
     # Cost rises so steeply with d that a bisection would spend its time above the answer.
     for d in range(first, max(first, samples) + 1):
-        verdict = ask(code, question._replace(d=d), time_left(deadline), None, executor, threads, progress)
+        # Under a time limit, a d that is out of reach is undecided. A refusal would lose what has been proved.
+        allowed = _ENDLESS_SECONDS if deadline is None and best is not None else time_left(deadline)
+        verdict = ask(code, question._replace(d=d), allowed, None, executor, threads, progress)
         if not verdict.holds:
             return LargestD(best, verdict)
         best = verdict

@@ -44,9 +44,13 @@ def verify_stepwise(
     checkpoint = None if path is None else Checkpoint(path, code, question)
     if checkpoint and checkpoint.refutation:
         return checkpoint.refutation
-    quick = job.shortcut(time_left(deadline), threads)
-    if quick is None or quick[0] is not None:
-        return quick or UNDECIDED
+    # The search for a shortcut is never recorded. If it could fill every run, a job would stand still for ever.
+    allowed = time_limit / 2 if time_limit is not None and checkpoint and checkpoint.resumed else time_left(deadline)
+    quick = job.shortcut(allowed, threads)
+    if quick and quick[0] is not None:
+        return quick
+    if quick is None:
+        job = core.Job(code._native, question.native())
     plan, enumerating = job.plan(time_left(deadline), threads), False
     if plan is None:
         return UNDECIDED

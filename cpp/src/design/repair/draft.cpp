@@ -19,14 +19,6 @@ constexpr std::size_t kLuck = 768;
 
 }  // namespace
 
-std::vector<Amount> useful_amounts(const Problem& problem) {
-  std::vector<Amount> amounts;
-  for (Level level = 1; problem.quantizer.least_sum(level) <= problem.largest_amount; ++level) {
-    amounts.push_back(static_cast<Amount>(problem.quantizer.least_sum(level)));
-  }
-  return amounts;
-}
-
 Draft::Draft(const Problem& problem, std::size_t pools, std::size_t pool_size, std::uint64_t seed)
     : problem_(&problem), amounts_(useful_amounts(problem)), pool_size_(pool_size), random_(seed) {
   while (this->pools() < pools) add_pool();

@@ -10,9 +10,6 @@ namespace sqgt::detail::design {
 
 using separable::Entry;
 
-/// The amounts worth using, ascending: the least that reads each level.
-std::vector<Amount> useful_amounts(const Problem& problem);
-
 /// A random code in the making. Its pools are of nearly one size, and any two share about as many samples as any
 /// other two. It keeps to the limits of the problem at all times.
 class Draft {

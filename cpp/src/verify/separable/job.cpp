@@ -29,11 +29,11 @@ class SeparableJob : public Job {
     choose_method(runner);
     if (cost_ == kCountless) {
       if (runner.timed()) throw OutOfTime{};  // no time limit would be enough
-      refuse<OutOfReach>(
-          "there are more than 10^18 sets of ", question_.min_d, " to ", question_.d, " among ", code_.samples(),
-          " samples, too many to compare, a search of their differences would take months or more, and no quick "
-          "proof or counterexample was found. Give a smaller d, or verify that the code is disjunct, which "
-          "implies that it is separable.");
+      const char* why = differences_ ? "would take months or more" : "is past its limits on d or memory";
+      refuse<OutOfReach>("there are more than 10^18 sets of ", question_.min_d, " to ", question_.d, " among ",
+                         code_.samples(), " samples, too many to compare, a search of their differences ", why,
+                         ", and no quick proof or counterexample was found. Give a smaller d, or verify that the code "
+                         "is disjunct, which implies that it is separable.");
     }
     if (method_ == Method::differences) return {differences_->units(), "differences/1", cost_};
     differences_.reset();
