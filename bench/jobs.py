@@ -14,6 +14,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from distributed import Client, LocalCluster
@@ -97,7 +98,8 @@ def process_pool() -> Iterator[Executor]:
 def dask_cluster() -> Iterator[Executor]:
     """One worker process for each core, with the scheduler in this process."""
     settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.ERROR}
-    cluster = LocalCluster(n_workers=runtime.default_threads(), threads_per_worker=1, **settings)
+    with mock.patch.dict(os.environ):  # Dask sets OMP_NUM_THREADS=1 for its workers, and would leave it so here
+        cluster = LocalCluster(n_workers=runtime.default_threads(), threads_per_worker=1, **settings)
     with cluster, Client(cluster) as client:
         yield client.get_executor(pure=False)
 
