@@ -207,3 +207,12 @@ class TestCommand:
             ran = cli("genotype", tmp_path / "design.json", tmp_path / name, "-o", output, *options)
             assert (ran.status, output.read_text()) == (2, "earlier")
             assert ran.err.startswith("error: ")
+
+
+@pytest.mark.parametrize(("pools", "size", "sites"), [(4, 24, 1), (1, 24, 20), (3, 100, 20), (22, 22, 1)])
+def test_a_carrier_in_every_pool_is_not_taken_for_error(pools, size, sites):
+    code = sqgt.Code(np.kron(np.eye(pools, dtype=int), np.ones(size, int)), sqgt.Quantizer.adder())
+    rng = np.random.default_rng(0)
+    carried, clear = (rng.binomial(20_000, 0.002 + copies / (2 * size), (sites, pools)) for copies in (1, 0))
+    assert {call.flag for call in sqgt.genotype(code, 20_000 - carried, carried)} == {"misfit"}
+    assert {(call.flag, call.carriers) for call in sqgt.genotype(code, 20_000 - clear, clear)} == {(None, ())}

@@ -12,6 +12,8 @@ _USUAL_ERROR = 0.002  # stands in where there are too few reads to tell
 _HIGHEST_USUAL_ERROR = 0.01
 _BORROWED_POOLS = 10  # what the other sites count for in a site's dispersion
 _CONTRADICTION = 3  # times
+_FEW_CARRIERS = 4
+_ENOUGH_SITES = 10
 
 
 class Background(NamedTuple):
@@ -48,12 +50,24 @@ def error_by_pool(error: Floats, depth: Floats) -> Floats:
     return np.minimum(error[:, None] * np.maximum(shortfall - 1, 1), 0.25)
 
 
+def may_hide_carriers(error: Floats, one_copy: Floats, cover: float) -> NDArray[np.bool_]:
+    """The sites whose estimated error could as well be a carrier in every pool. `cover` carriers would reach them all.
+
+    Where that is only a few, every site may be like that, so the sites cannot vouch for each other.
+    """
+    half_a_copy = one_copy.min() / 2
+    if cover <= _FEW_CARRIERS:
+        return np.asarray(error > _USUAL_ERROR + half_a_copy)
+    usual = np.median(error) if len(error) >= _ENOUGH_SITES else _USUAL_ERROR
+    return np.asarray(error > max(usual + half_a_copy, _HIGHEST_USUAL_ERROR))
+
+
 def _check(name: str, given: float, seen: float, ratio: float) -> None:
     if not 1 / _CONTRADICTION <= ratio <= _CONTRADICTION:
         effect = "false carriers may be named" if ratio > 1 else "carriers may be missed"
         warnings.warn(
             f"{name} is given as {given:g}, but the pools without carriers show about {seen:.2g}, so {effect}. "
-            "Leave it out to have it estimated.",
+            "Unless every pool may hold a carrier, leave it out to have it estimated.",
             stacklevel=5,
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sqgt._core import decode as core
-from sqgt._genotype.background import Background, Floats, background_of, error_by_pool
+from sqgt._genotype.background import Background, Floats, background_of, error_by_pool, may_hide_carriers
 from sqgt._genotype.copies import chances_of_copies
 from sqgt._genotype.site_call import Flag, SiteCall
 from sqgt._genotype.visibility import Visibility
@@ -25,6 +25,7 @@ _LEAST_DNA, _MOST_DNA = 0.35, 1.75  # times its share; beyond these, a sample is
 _FAILED = 0.125  # of the usual depth; artefacts gather in such pools, so they alone name nobody
 _SURE_OF_COPIES = 0.8  # below this, a carrier is retested to count them
 _BEST_QUALITY = 40
+_EVERY_POOL = "Every pool reads like a carrier's. If that is only sequencing error, give the error."
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class Caller:
         self._one_copy = np.ones(pools)
         np.minimum.at(self._one_copy, members, amounts / (settings.ploidy * np.bincount(members, amounts)[members]))
         self._visibility = Visibility(code, dna / self._capacities[members])
+        self._cover = np.count_nonzero(self._capacities) / max(np.diff(starts).max(), 1)
         self._batch_size = max(1, _MOST_CELLS // max(len(members), samples))
         self._most_suspects = int(np.argmax(bdtrc(np.arange(pools + 1), pools, _SUSPECT_RATE) < _MISFIT_CHANCE))
 
@@ -94,6 +96,10 @@ class Caller:
         for row in np.flatnonzero(noisy).tolist():
             if sites[row].carriers:
                 sites[row].flag = "misfit"
+        if settings.error is None:
+            for row in np.flatnonzero(may_hide_carriers(background.error, self._one_copy, self._cover)).tolist():
+                sites[row].flag = sites[row].flag or "misfit"
+                sites[row].notes += (_EVERY_POOL,)
         found = [(each, site) for site in sites for each in site.carriers]
         # A sample has the same DNA at every site, so it teaches only once.
         teachers = {each.sample: at for at, (each, site) in enumerate(found) if not (site.flag or site.retest)}

@@ -16,7 +16,8 @@ class SiteCall:
     - "likely": `carriers` is exactly the right set with posterior probability 0.95 or more.
     - "ambiguous": the carriers are `carriers` and whichever of `retest` prove to be.
     - "inconsistent": a few carriers of one copy do not explain the reads, so `carriers` is empty. `flag` says why:
-      a "homozygote", a "common" allele, or a "misfit" in too many pools. `retest` holds what the reads point to.
+      a "homozygote", a "common" allele, or a "misfit" (too many pools disagree, a sample shows far more than its share,
+      or the background is too high). `retest` holds what the reads point to.
 
     `suspect_pools` disagree with the answer, and `missing_pools` have no reads. `copies` estimates how many copies
     of the allele all the samples hold together, from the share of reads alone; it is None without reads.
