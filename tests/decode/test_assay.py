@@ -223,3 +223,24 @@ def test_the_published_two_carrier_experiment(shared_data):
     assert (decoding.status, decoding.suspect_pools) == ("likely", (30,))
     # Their pools read about 32.7 and 30.0, and pools of 48 cost 5.6 cycles.
     assert decoding.strengths == {71: pytest.approx(27.1, abs=0.4), 141: pytest.approx(24.4, abs=0.4)}
+
+
+@pytest.mark.parametrize("sure", [0, 5, 63, 120])
+def test_a_prior_of_one_is_kept_against_the_pools(sure):
+    prior = np.full(121, 0.01)
+    prior[sure] = 1
+    decoding = decode(CODE, cts(np.random.default_rng(0), loads(GRID, {10: 25})), assay=CLINICAL, prior=prior)
+    assert decoding.probabilities[[10, sure]] == pytest.approx([1, 1], abs=0.01)
+
+
+@pytest.mark.parametrize("assay", [Assay.signal(), Assay.signal(background=10, background_sd=1)])
+def test_yes_and_no_are_not_taken_for_a_signal(assay):
+    with pytest.raises(ValueError, match="only 0 and 1"):
+        decode(CODE, CODE.syndrome([10]), assay=assay)
+
+
+@pytest.mark.parametrize("titres", [{10: 1}, {10: 10, 33: 20, 57: 40, 80: 160}])
+def test_coarse_readings_do_not_overrule_a_given_spread_of_the_background(titres):
+    readings = sum(GRID[:, sample] * titre for sample, titre in titres.items())
+    decoding = decode(CODE, readings, assay=Assay.signal(background=0, background_sd=0.01, noise=0.1), prior=0.02)
+    assert (decoding.positives, decoding.assay.background_sd) == (tuple(titres), 0.01)

@@ -71,7 +71,7 @@ struct Sweep {
 
 /// What one thread needs for itself.
 struct Workspace {
-  /// By lane: `kMemberArrays` padded arrays, then `(size + 2) * span` values for the largest pool.
+  /// By lane: `kMemberArrays` padded arrays, then `(size + 1) * span` values for the largest pool.
   float* scratch;
   Rescuer* rescuer;
   Residuals* residuals;

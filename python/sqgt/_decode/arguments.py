@@ -60,11 +60,21 @@ def checked_readings(code: Code, readings: PoolValues, assay: Assay, hint: str =
             f"batch, or (B, {pools}, R) with replicates, and NaN where a reading is missing."
         )
     native = instance("assay", assay, Assay)._native()
+    read = array[~np.isnan(array)]
+    if assay.kind == "signal" and read.any() and np.isin(read, (0, 1)).all() and not _shows_a_one(assay):
+        raise ValueError(
+            f"results holds only 0 and 1, but an assay needs the readings.{hint or ' Give those, or drop assay.'} "
+            "If these are counts, give the assay a background of 0 and a small background_sd."
+        )
     if (at := native.first_absurd(array)) is not None:
         place = np.unravel_index(at, array.shape)
         where = f'"{code.pools[place[0]]}"' if array.ndim == 1 else f'"{code.pools[place[1]]}" in row {place[0]}'
         raise ValueError(f"pool {where} reads {array[place]:g}. {native.reading_rule}{hint}")
     return array
+
+
+def _shows_a_one(assay: Assay) -> bool:
+    return assay.background is not None and bool(assay.background_sd) and bool(assay._is_lit(1.0))
 
 
 def checked_prior(code: Code, prior: Prior) -> NDArray[np.float64]:

@@ -152,7 +152,8 @@ Background choose_background(const Code& code, std::span<const double> readings,
     if (!sd) chosen.sd = telling ? std::hypot(found.sd, found.mean - *mean) : std::min(gap / 8, *mean / 10);
     if (!sd && found.mean > *mean) chosen.sd = std::min(chosen.sd, std::max(*mean, 3 * least_sd));
   }
-  chosen.sd = std::max(chosen.sd, least_sd);
+  // Coarse readings, such as titres, are no reason to overrule a spread that was given.
+  chosen.sd = std::max(chosen.sd, sd.value_or(0) > 0 ? std::min(least_sd, 1e-7 * sorted.back()) : least_sd);
   return sd ? chosen : widened(code, readings, chosen);
 }
 

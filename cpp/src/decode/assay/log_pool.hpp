@@ -22,7 +22,6 @@ class LogPool {
   /// The standard deviation of a reading, in octaves.
   void set_noise(double noise);
 
-  [[nodiscard]] bool usable() const { return !terms_.empty(); }
   [[nodiscard]] Target target() const;
 
   /// The log of the greatest likelihood, from which `cost` counts.

@@ -22,7 +22,7 @@ class Ladder {
     }
     // Samples that overfill their pools seldom join, so they are visited in fewer sweeps.
     for (Index sample = 0; sample < graph.samples(); ++sample) {
-      const float excess = graph.excess[sample];
+      const double excess = graph.log_odds[sample] > 0 && Channel::kGraded ? 0 : graph.excess[sample];
       const Index period = excess < 2 ? 1 : excess < kPlausible ? 2 : excess < 8 ? 8 : kCycle;
       for (Index turn = sample % period; turn < kCycle; turn += period) visits_[turn].push_back(sample);
     }

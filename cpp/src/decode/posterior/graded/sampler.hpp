@@ -58,6 +58,7 @@ class PartSampler {
 
   PartPosterior run(double confidence, double effort) {
     for (auto& ladder : ladders_) ladder.anneal();
+    add_probable_samples();
     const double slack = 1 - searched_to(confidence);
     const double most = kMostSteps * effort * std::max(1.0, 0.05 / slack) * std::max(1.0, graph_.samples() / 1500.0);
     // The more positives there are, the longer it takes to meet a set that reads the same.
@@ -101,6 +102,24 @@ class PartSampler {
   static constexpr double kMostSteps = 4e5;  // of one ladder
   static constexpr std::size_t kMostSearches = 3;
   static constexpr std::size_t kCyclesWithRivals = 4;
+
+  /// A sample that no pool shows is seldom offered, whatever its prior. So one that is sure is put in both ladders, and
+  /// one that is probable in the second: the two then disagree until the chains have weighed it.
+  void add_probable_samples() {
+    for (Index sample = 0; sample < graph_.samples(); ++sample) {
+      const double log_odds = graph_.log_odds[sample];
+      if (log_odds <= 0) continue;
+      const float weakest = channel_.strengths().weakest[sample];
+      for (auto& ladder : std::span(ladders_).last(log_odds >= log_odds_of(1) ? 2 : 1)) {
+        for (auto& chain : ladder.chains()) {
+          if (chain.holds(sample)) continue;
+          const Proposal fit = chain.best_fit(sample);
+          const float start = fit.scale == 0 ? weakest : std::max(fit.centre, weakest);
+          chain.insert({sample, start, fast_exp2(start)});
+        }
+      }
+    }
+  }
 
   bool finds_rivals(const Marginals& first, const Marginals& second, double slack) {
     Flags known(graph_.samples());

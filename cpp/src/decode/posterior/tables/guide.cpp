@@ -66,11 +66,6 @@ std::vector<Index> order_by_pools(const Graph& graph, std::span<const double> be
 Cavities propagate(const Part& part, const Code& code, std::uint32_t iterations, Poller& poller) {
   Cavities cavities;
   for (const double log_odds : part.graph.log_odds) cavities.beliefs.push_back(chance_of(log_odds));
-  if (iterations == 0) {
-    for (const Edge& edge : part.graph.edges)
-      cavities.chances.push_back(static_cast<float>(cavities.beliefs[edge.sample]));
-    return cavities;
-  }
   std::vector<double> values;
   std::vector<std::size_t> starts{0};
   std::vector<Index> choices;

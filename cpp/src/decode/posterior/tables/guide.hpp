@@ -19,7 +19,7 @@ struct Guide {
   std::vector<std::size_t> gain_starts;
 };
 
-/// The outcome of `iterations` passes of belief propagation, which is the prior if there are none.
+/// The outcome of `iterations` passes of belief propagation.
 Cavities propagate(const Part& part, const Code& code, std::uint32_t iterations, Poller& poller);
 
 }  // namespace sqgt::detail::decoding

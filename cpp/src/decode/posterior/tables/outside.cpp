@@ -51,7 +51,7 @@ void OutsideSampler::run(std::size_t steps, std::size_t counted) {
   counted_ = counted;
   marginals_ = Marginals(graph_.samples());
   const std::size_t end = ladder_.steps() + steps;
-  for (rounds_ = 0; rounds_ < kLeastRounds || ladder_.steps() < end; ++rounds_) {
+  for (std::size_t round = 0; round < kLeastRounds || ladder_.steps() < end; ++round) {
     ladder_.advance(marginals_);
     const Index place = record(ladder_.cold());
     if (ladder_.chains().size() > 1) record(ladder_.chains()[1]);

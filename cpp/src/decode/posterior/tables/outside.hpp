@@ -45,7 +45,6 @@ class OutsideSampler {
   std::vector<std::uint32_t> visits_;  // of the cold chain to each known set, in the last run
   Flags familiar_;                     // the known sets that it had visited before that run
   std::size_t counted_ = 0;
-  std::size_t rounds_ = 0;
   Marginals marginals_;
 };
 
