@@ -40,3 +40,10 @@ def test_a_construction_keeps_its_decoder(stored, name):
     decoding = sqgt.decode(code, code.syndrome([3, 10]))
     assert (decoding.status, decoding.positives) == ("certain", (3, 10))
     assert decoding.method != "exact"
+
+
+@pytest.mark.parametrize(
+    "old", ["_load\nload", "_samples\nread_samples", "_calls\nwrite_calls", "_worklist\nworklist", "_vcf\nread_vcf"]
+)
+def test_a_function_pickled_by_release_1_0_opens(old):
+    assert pickle.loads(f"csqgt.io.{old}\n.".encode()) is getattr(sqgt.io, old.split()[1])

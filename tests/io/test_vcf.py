@@ -220,3 +220,9 @@ def test_a_broken_library_is_not_blamed_on_the_file(tmp_path, monkeypatch):
     monkeypatch.delitem(sys.modules, "cyvcf2", raising=False)
     with pytest.raises(ImportError, match=r"^cyvcf2.*size changed.*Upgrade it"):
         list(read_vcf(vcf(tmp_path / "a.vcf", []), TRIO))
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_pools_that_a_short_batch_leaves_empty_are_passed_over(tmp_path):
+    [counts] = read_vcf(vcf(tmp_path / "a.vcf", ["1 1 . A C . . . AD 10,1 10,2 10,3"]), TRIO.select([0, 2]))
+    assert counts.alt.tolist() == [[1, 3]]

@@ -32,7 +32,7 @@ def command(
     prior: results_options.Prior = None,
     noise: common.NoiseRates = None,
     confidence: Annotated[
-        float | None, typer.Option("--confidence", help="The probability that likely stands for; 0.95 by default.")
+        float | None, typer.Option("--confidence", help="What likely stands for; by default the plan's, or 0.95.")
     ] = None,
     method: Annotated[
         str,

@@ -78,18 +78,16 @@ class ResultsOptions:
         return decoding, notes
 
     def _read_retests(self, path: Path, code: Code, decoding: Decoding, encoding: str | None) -> dict[int, bool]:
-        """The flags are about the pools' file, so they are dropped if the retests cannot be read with them."""
-        read = partial(read_retests, path, code, decoding, ct=self._cutoffs(), encoding=encoding)
+        """The sheet and the columns are those of the pools' file, so they are dropped if they do not fit."""
+        read = partial(read_retests, path, code, decoding, ct=self._cutoffs(), target=self.target, encoding=encoding)
         try:
-            return read(
-                target=self.target, sheet=self.sheet, sample_column=self.pool_column, value_column=self.value_column
-            )
+            return read(sheet=self.sheet, sample_column=self.pool_column, value_column=self.value_column)
         except ValueError as error:
             try:
                 known = read()
             except ValueError:
                 raise error from None
-        warnings.warn("it was read without the flags for the pools' target, sheet and columns.", stacklevel=1)
+        warnings.warn("it was read without the flags for the pools' sheet and columns.", stacklevel=1)
         return known
 
     def _cutoffs(self) -> list[float] | None:

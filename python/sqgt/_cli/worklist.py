@@ -1,5 +1,6 @@
 """`sqgt worklist`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -7,9 +8,9 @@ import typer
 
 from sqgt._cli import common, design_options
 from sqgt._cli.groups import grouped
-from sqgt._cli.output import printable, say, say_line, warn
+from sqgt._cli.output import inform, say, say_line, warn
 from sqgt._runtime.checks import one_of
-from sqgt.io import worklist, write_worklist
+from sqgt.io import Transfer, worklist, write_worklist
 from sqgt.io._reports.robots import deck_slots, plates_used
 from sqgt.io._reports.transfers import overview
 from sqgt.io._reports.worklist import DEFAULT_VOLUME, FORMATS, worklist_text
@@ -62,6 +63,8 @@ def command(
         else:
             common.check_ending(output, f"--format is {robot}", *[".gwl"] * (robot == "tecan"), ".csv")
     code = form.load(design, samples)
+    if source_wells is None and robot in ("tecan", "opentrons") and source_size(code, 96) < wells:
+        inform(f"the sample plates are taken to have {wells} wells, like the pools'. If not, give --source-wells.")
     source_wells = source_size(code, wells) if source_wells is None else source_wells
     volumes = {"top_up": top_up, "well_capacity": well_capacity, "sample_volume": sample_volume}
     transfers = worklist(code, volume=volume, wells=wells, source_wells=source_wells, **volumes)
@@ -70,7 +73,9 @@ def command(
     names = common.listed("--labware", labware, str, "two load names with a comma, for samples and pools", count=2)
     if output is None:
         for line in worklist_text(transfers, robot, wells, source_wells, names).split("\r\n")[:-1]:
-            print(printable(line))
+            say(line)
+        if robot == "opentrons":
+            inform(f"the slots are: {', '.join(_slots(transfers))}.")
         return
     inputs = {"Design": design, "Samples": samples}
     write_worklist(
@@ -80,6 +85,10 @@ def command(
     for heading, text in overview(transfers).items():
         say_line(heading, text, margin=9)
     if robot == "opentrons":
-        say_line("Slots", [f"{plate} in {slot}" for plate, slot in deck_slots(transfers).items()], margin=9)
+        say_line("Slots", _slots(transfers), margin=9)
     elif robot != "csv":
         say_line("Plates", plates_used(transfers), margin=9)
+
+
+def _slots(transfers: Sequence[Transfer]) -> list[str]:
+    return [f"{plate} in {slot}" for plate, slot in deck_slots(transfers).items()]

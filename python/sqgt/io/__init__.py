@@ -14,8 +14,8 @@ from sqgt.io._results import Results, read_results, read_retests
 from sqgt.io._variants.vcf import AlleleCounts, Site, read_vcf
 
 # Pickles of release 1.0 name these modules.
-_sys.modules["sqgt.io._vcf"] = _sys.modules[Site.__module__]
-_sys.modules["sqgt.io._worklist"] = _sys.modules[Transfer.__module__]
+_MOVED = {"_calls": write_calls, "_load": load, "_samples": read_samples, "_vcf": read_vcf, "_worklist": worklist}
+_sys.modules.update({f"sqgt.io.{old}": _sys.modules[member.__module__] for old, member in _MOVED.items()})
 
 __all__ = [
     "AlleleCounts",

@@ -118,34 +118,37 @@ def _shades(levels: list[int], is_boolean: bool) -> tuple[list[str], dict[str, A
     return states, {**colours, "missing": COLOURS["missing"]}
 
 
-def _chosen_plates(asked: Iterable[int] | None, count: int, notable_on: Counter[int]) -> list[int]:
+def _chosen_plates(asked: Iterable[int] | None, numbers: list[int], notable_on: Counter[int]) -> list[int]:
     if asked is None:
-        if count <= _MOST_PLATES or not notable_on:
-            return list(range(1, min(count, _MOST_PLATES) + 1))
+        if len(numbers) <= _MOST_PLATES or not notable_on:
+            return numbers[:_MOST_PLATES]
         return sorted(sorted(notable_on, key=lambda plate: (-notable_on[plate], plate))[:_MOST_PLATES])
     chosen = sorted({whole("a plate number", plate, 1) for plate in asked})
-    if not 1 <= len(chosen) <= _MOST_PLATES or chosen[-1] > count:
-        raise ValueError(f"plates is {chosen[:20]}. Give one to {_MOST_PLATES} plate numbers, from 1 to {count}.")
+    if not 1 <= len(chosen) <= _MOST_PLATES or not set(chosen) <= set(numbers):
+        among = f"from 1 to {len(numbers)}" if numbers[-1] == len(numbers) else f"among {numbers[:20]}"
+        raise ValueError(f"plates is {chosen[:20]}. Give one to {_MOST_PLATES} plate numbers, {among}.")
     return chosen
 
 
 def _draw(title: str, shown: _Wells, wells: int, plates: Iterable[int] | None) -> "Figure":
     on_plate: defaultdict[int, dict[str, int]] = defaultdict(dict)
     names = list(dict.fromkeys(plate for plate, _ in shown.places))
-    names = sorted(names) if all(isinstance(name, int) for name in names) else names
-    number_of = {name: number for number, name in enumerate(names, 1)}
+    # Plates with names are numbered in the order of the list.
+    numbers = [name for name in names if isinstance(name, int) and name > 0]
+    number_of = dict(zip(names, numbers if len(numbers) == len(names) else range(1, len(names) + 1), strict=True))
+    name_of = {number: name for name, number in number_of.items()}
     places = [(number_of[plate], well) for plate, well in shown.places]
     for index, (plate, well) in enumerate(places):
         on_plate[plate][well] = index
     notable_on = Counter(places[index][0] for index in shown.notable)
-    chosen = _chosen_plates(plates, len(on_plate), notable_on)
+    chosen = _chosen_plates(plates, sorted(on_plate), notable_on)
     across = min(len(chosen), 2)
     down, width = -(-len(chosen) // across), 7 if wells == 96 else 11
     figure = new_figure(width * across, 0.69 * width * down + 0.8)
     for panel, plate in enumerate(chosen, 1):
         axes = figure.add_subplot(down, across, panel)
         _draw_plate(axes, shown, on_plate[plate], wells)
-        axes.set_title(shortened(f"Plate {names[plate - 1]}", 60) if names != [1] else "", fontsize=10, **LITERAL)
+        axes.set_title(shortened(f"Plate {name_of[plate]}", 60) if names != [1] else "", fontsize=10, **LITERAL)
     if len(chosen) < len(on_plate):
         title += f" ({len(chosen)} of {len(on_plate):,} plates)"
     if hidden := notable_on.total() - sum(notable_on[plate] for plate in chosen):

@@ -31,13 +31,25 @@ def plate_order(header: Row, body: list[Row], column: int, side: str) -> list[st
 
 def check_pool_wells(header: Row, body: list[Row], column: int, pools: Sequence[str]) -> None:
     """Say so when the list puts its pools in other wells than results are matched to."""
-    well = find_column(header.cells, ("destinationwell", "poolwell"))
-    if well is None:
-        return
-    well_of = {fold(row.cell(column)): parse_well(row.cell(well)) for row in body}
-    wells = [well_of.get(fold(pool)) for pool in pools]
-    if wells != list(map(parse_well, pools)) and not runs_row_by_row(wells):
+    if _lie_elsewhere(find_column(header.cells, ("destinationwell", "poolwell")), body, column, pools):
         warn(
             "the pools' wells in the list are not used, and they do not run A1, A2, ... as matching results by well "
             "assumes; name the pools in the results, or label each pool with its well"
         )
+
+
+def check_sample_wells(header: Row, body: list[Row], column: int, samples: Sequence[str]) -> None:
+    """Say so when the list has its samples in other wells than a worklist or a report would give."""
+    if _lie_elsewhere(find_column(header.cells, ("sourcewell", "samplewell")), body, column, samples):
+        warn(
+            "the samples' wells in the list are not used, and they do not run A1, A2, ... as worklists and plate maps "
+            "assume; give the wells with --samples"
+        )
+
+
+def _lie_elsewhere(well: int | None, body: list[Row], column: int, labels: Sequence[str]) -> bool:
+    if well is None:
+        return False
+    well_of = {fold(row.cell(column)): parse_well(row.cell(well)) for row in body}
+    wells = [well_of.get(fold(label)) for label in labels]
+    return wells != list(map(parse_well, labels)) and not runs_row_by_row(wells)

@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from sqgt.io._designs.list_labels import gather_labels
-from sqgt.io._designs.list_wells import check_pool_wells, plate_order, without_top_ups
+from sqgt.io._designs.list_wells import check_pool_wells, check_sample_wells, plate_order, without_top_ups
 from sqgt.io._designs.parsed import ParsedDesign, read_amount
 from sqgt.io._tables.cells import keyword, number, plain_label, quote
 from sqgt.io._tables.headers import NOTE, POOL, SAMPLE, Axis, axis_of_heading, axis_of_labels, find_column
@@ -59,6 +59,7 @@ def read_pairs(header: Row | None, body: list[Row]) -> ParsedDesign:
     rows, at_row = gather_labels(entries.rows, entries.lines, axis == "sample", orders[0])
     columns, at_column = gather_labels(entries.columns, entries.lines, axis != "sample", orders[1])
     check_pool_wells(headings, body, first, rows)
+    check_sample_wells(headings, body, second, columns)
     matrix = _matrix(entries, at_row, at_column, (len(rows), len(columns)))
     return ParsedDesign(matrix, rows, columns, axis or axis_of_labels(rows, columns), unit_volume=unit_volume)
 

@@ -1,6 +1,7 @@
 """`read_samples`: a lab's own sample names."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -14,8 +15,12 @@ from sqgt.io._tables.table import MAX_TITLE_ROWS, NoTableError, Row, Table, read
 from sqgt.io._tables.text import WHITESPACE
 
 _HEADINGS = ("name", "names", "id", "ids", "barcode", "label")
+_NAMING = (*SAMPLE, *_HEADINGS)
 _WELL = ("sourcewell", *(word for word in WELL if word != "destinationwell"))
 _PLATE = ("sourceplate", "sourceplatename", *PLATE[:-1], "platebarcode", "rack", "rackid", "rackbarcode")
+_PLACE = re.compile("well|position|location")
+_OF_POOLS = re.compile("dest|pool|target")
+_MOST_COLUMNS = 100
 
 
 class SampleList(NamedTuple):
@@ -66,8 +71,8 @@ def _listed(table: Table, locate: Callable[[list[Row]], tuple[Row, int, list[Row
     if not lines:
         raise ValueError("there are no sample names below the header")
     if not placed:
-        _mention_wells(header, body)
-    wells = _wells(header, body) if placed else None
+        _mention_wells(header, body, column)
+    wells = _wells(header, body, column) if placed else None
     table.warn_if_garbled([*lines, *(str(plate) for plate, _ in wells or ())])
     return SampleList(tuple(lines), wells)
 
@@ -75,32 +80,68 @@ def _listed(table: Table, locate: Callable[[list[Row]], tuple[Row, int, list[Row
 def _is_one_column(table: Table) -> bool:
     """Spaces belong to the names, and so do commas below a lone heading."""
     lone_headings = (row.cells for row in table.rows[:1] if len(row.cells) == 1)
-    headed = any(find_column(cells, (*SAMPLE, *_HEADINGS)) is not None for cells in lone_headings)
-    table_below = any(find_column(row.cells, SAMPLE) is not None for row in table.rows[1:MAX_TITLE_ROWS])
+    headed = any(find_column(cells, _NAMING) is not None for cells in lone_headings)
+    table_below = any(find_column(row.cells, _NAMING) is not None for row in table.rows[1:MAX_TITLE_ROWS])
     return table.separator == WHITESPACE or (table.separator == "," and headed and not table_below)
 
 
 def _headed_column(rows: list[Row]) -> tuple[Row, int, list[Row]]:
     """The header, its column of names, and the rows below it."""
-    for words in (SAMPLE, _HEADINGS):
-        for place, row in enumerate(rows[:MAX_TITLE_ROWS]):
-            column = find_column(row.cells, words)
-            if column is not None and all(number(cell) is None for cell in row.cells):
-                return row, column, rows[place + 1 :]
-    raise NoTableError("no column is headed as sample names")
+    top = rows[:MAX_TITLE_ROWS]
+    candidates = [
+        (place, column)
+        for words in (SAMPLE, _HEADINGS)
+        for place, row in enumerate(top)
+        if (column := find_column(row.cells, words)) is not None and all(number(cell) is None for cell in row.cells)
+    ]
+    if not candidates:
+        raise NoTableError("no column is headed as sample names")
+
+    def rank(candidate: tuple[int, int]) -> tuple[bool, bool]:
+        """A title may say "Samples" too. The header is the one with the wells, and has no other among its names."""
+        place, column = candidate
+        below = (later for later, _ in candidates if later > place)
+        is_title = any(find_column([top[later].cell(column)], _NAMING) is not None for later in below)
+        return find_column(top[place].cells, _WELL) is None, is_title
+
+    place, column = min(candidates, key=rank)
+    return rows[place], column, rows[place + 1 :]
 
 
-def _mention_wells(header: Row, body: list[Row]) -> None:
-    """Names alone fill a plate in their order, and the wrong ones would be pooled if their wells say otherwise."""
+def _well_column(header: Row, body: list[Row], names: int) -> int | None:
+    """The column that is headed as the samples' wells, or that looks like them and says so in its heading."""
     column = find_column(header.cells, _WELL)
+    if column is not None:
+        counts = [index(plain_label(row.cell(column))) for row in body] == [*range(1, len(body) + 1)]
+        if not (counts and keyword(header.cell(column)) in ("pos", "position")):
+            return column
+    return next((at for at in _like_wells(header, body, names) if _PLACE.search(fold(header.cell(at)))), None)
+
+
+def _like_wells(header: Row, body: list[Row], names: int) -> Iterator[int]:
+    """The columns that give each sample a well of its own, other than that of its pool."""
+    plate = find_column(header.cells, _PLATE)
+    for column, heading in enumerate(header.cells[:_MOST_COLUMNS]):
+        if column in (names, plate) or _OF_POOLS.search(fold(heading)) or not parse_well(body[0].cell(column)):
+            continue
+        places = {(row.cell(plate), parse_well(row.cell(column)) or "") for row in body}
+        letters = {well[:1] for _, well in places}
+        # P1, P2, ... number patients or pools.
+        if len(places) == len(body) and "" not in letters and (len(letters) > 1 or letters == {"A"}):
+            yield column
+
+
+def _mention_wells(header: Row, body: list[Row], names: int) -> None:
+    """Names alone fill a plate in their order, and the wrong ones would be pooled if their wells say otherwise."""
+    column = _well_column(header, body, names)
     wells = [parse_well(row.cell(column)) for row in body]
     if any(wells) and not runs_row_by_row(wells):
         warn("the wells in the list do not run A1, A2, ... as a worklist assumes; use read_batch, which keeps them")
 
 
-def _wells(header: Row, body: list[Row]) -> tuple[Place, ...] | None:
+def _wells(header: Row, body: list[Row], names: int) -> tuple[Place, ...] | None:
     """Each sample's plate and well. A column that is there must be whole, or the wrong samples would be pooled."""
-    plate, well = find_column(header.cells, _PLATE), find_column(header.cells, _WELL)
+    plate, well = find_column(header.cells, _PLATE), _well_column(header, body, names)
     parts = [well] if well is not None else [find_column(header.cells, words) for words in (["row"], ["column", "col"])]
     cells = ["".join(plain_label(row.cell(part)) for part in parts) for row in body]
     spellings: dict[str, str] = {}
@@ -108,11 +149,14 @@ def _wells(header: Row, body: list[Row]) -> tuple[Place, ...] | None:
         spellings.setdefault(fold(name).rstrip("."), name) for name in (plain_label(row.cell(plate)) for row in body)
     ]
     if None in parts or not any(cells):
+        for column in _like_wells(header, body, names):
+            if not runs_row_by_row([parse_well(row.cell(column)) for row in body]):
+                raise ValueError(
+                    f'column {quote(header.cell(column))} seems to hold wells; head it "well", or remove it'
+                )
         if len(spellings) > 1:
             raise ValueError('the list names several plates but no wells; add a "well" column, or remove the plates')
         return None
-    if keyword(header.cell(well)) in ("pos", "position") and list(map(index, cells)) == [*range(1, len(cells) + 1)]:
-        return None  # It only counts the lines.
     lines: dict[Place, int] = {}
     for row, name, cell in zip(body, plates, cells, strict=True):
         if (parsed := parse_well(cell)) is None:

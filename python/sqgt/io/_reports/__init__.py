@@ -1,1 +1,1 @@
-"""Writes worklists and calls."""
+"""Writes worklists, calls, genotypes and HTML pages."""

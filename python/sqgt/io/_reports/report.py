@@ -12,6 +12,7 @@ from sqgt.io._reports.calls import calls_of, check_decodings, is_settled, retest
 from sqgt.io._reports.page import Html, Inputs, label, tag
 from sqgt.io._reports.summary import pool_results, strength_of, summary
 from sqgt.io._results import Results
+from sqgt.io._results.reading import CONTROL_AMPLIFIED
 from sqgt.io._tables.plates import own_wells, plate_size, pool_places, sample_places, source_size
 
 
@@ -47,7 +48,7 @@ def _batch(
 ) -> Iterator[Html]:
     if len(read.batches) > 1:
         yield tag("h2", "Batch ", label(read.batches[batch]))
-    yield tag("p", _verdict(decoding), kind="status")
+    yield tag("p", _verdict(decoding, (*read.notes, *notes)), kind="status")
     lines = [*summary(code, read, batch, decoding), *(("Reading", note) for note in (*read.notes, *notes))]
     pools, samples = code.shape
     lines.append(("Design", f"{samples:,} samples in {pools:,} pools" + f"; {code.guarantee}" * bool(code.guarantee)))
@@ -75,12 +76,14 @@ def _batch(
     yield page.table(list(columns), zip(*columns.values(), strict=True), "list calls")
 
 
-def _verdict(decoding: Decoding) -> str:
+def _verdict(decoding: Decoding, notes: Sequence[str]) -> str:
     found = f"{len(decoding.positives):,} positive"
     if decoding.contradicted:
         return f"Check before reporting: a retest contradicts the pools. {found}, {len(decoding.retest):,} to retest."
     if decoding.status == "inconsistent":
         return "Do not report: nothing explains the results."
+    if any(CONTROL_AMPLIFIED in note for note in notes):
+        return f"Check before reporting: a negative control amplified. {found}, {len(decoding.retest):,} to retest."
     if not is_settled(decoding):
         return f"Not final: {found}, {len(decoding.retest):,} to retest."
     return f"{found}, {len(decoding.confirm):,} to confirm." if decoding.confirm else f"Final: {found}."

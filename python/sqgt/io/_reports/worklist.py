@@ -108,7 +108,9 @@ def write_worklist(
     for name, size, needed in zip(("wells", "source_wells"), (wells, source_wells), least, strict=True):
         if math.prod(plate_shape(size, name)) < needed:
             raise ValueError(f"{name} is {size} but the transfers use wells that such a plate lacks. Give {needed}.")
-    if is_page(path) and format == "csv" and labware is None:
+    if is_page(path):
+        if format != "csv" or labware is not None:
+            raise ValueError("a page is a bench sheet, which has no robot's format. End the name in .csv or .gwl.")
         write_bench_sheet(path, moves, wells, source_wells, inputs)
         return
     text = worklist_text(moves, format, wells, source_wells, labware)

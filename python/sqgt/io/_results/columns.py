@@ -11,7 +11,7 @@ from sqgt.io._results.request import Request
 from sqgt.io._tables.cells import fold, is_fraction, keyword, number, quote
 from sqgt.io._tables.headers import BATCH, PLATE, POOL, SAMPLE, WELL, find_column
 from sqgt.io._tables.plates import parse_well
-from sqgt.io._tables.pool_names import PoolNames
+from sqgt.io._tables.pool_names import PoolNames, SampleNames
 from sqgt.io._tables.table import Row
 
 NAME = (*SAMPLE, "name", "id", "label")
@@ -183,7 +183,8 @@ def _count_pools(cells: Sequence[str], pools: PoolNames, numbers: bool) -> int:
 
 
 def _is_many(count: int, cells: Sequence[str], pools: PoolNames) -> bool:
-    return 2 * count > len(pools.labels) or (count > 2 and 2 * count > len(set(cells)))
+    few = 0 if isinstance(pools, SampleNames) else 2  # there may be only one retest
+    return 2 * count > len(pools.labels) or (count > few and 2 * count > len(set(cells)))
 
 
 def _disagree(body: list[Row], one: int, other: int, pools: PoolNames) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from sqgt.io._tables.cells import keyword
 
 ONLY_BATCH = "1"
+CONTROL_AMPLIFIED = "A negative control amplified"
 _NEGATIVE_CONTROL = re.compile(r"(ntc|nc|nrt|nac|ntp|notemplate|blank|buffer|water|h2o|neg|negative)(control|ctrl)?\d*")
 _OTHER_CONTROL = re.compile(r"(ptc|pc|ipc|opt|std|standard|empty|pos|positive|control|ctrl)(control|ctrl)?\d*")
 

@@ -18,7 +18,7 @@ from sqgt.io._results.headings import is_ct_heading, names_target
 from sqgt.io._results.layouts import find_readings
 from sqgt.io._results.matching import Matched, match_pools
 from sqgt.io._results.rdml import rdml_table
-from sqgt.io._results.reading import Reading
+from sqgt.io._results.reading import CONTROL_AMPLIFIED, Reading
 from sqgt.io._results.replicates import Batch, combine, group_batches
 from sqgt.io._results.request import HOW_READ, Found, Request
 from sqgt.io._results.values import EARLIEST_CT, Scale, read_cutoffs
@@ -26,7 +26,7 @@ from sqgt.io._tables.archive import read_unpacked
 from sqgt.io._tables.cells import fold, name_some, number, quote, quote_some
 from sqgt.io._tables.limits import MAX_CELLS
 from sqgt.io._tables.plates import plate_shape, plate_size
-from sqgt.io._tables.pool_names import PoolNames
+from sqgt.io._tables.pool_names import PoolNames, SampleNames
 from sqgt.io._tables.table import read_table, reading
 
 
@@ -118,7 +118,7 @@ def read_results(
         matched, others, where = match_pools(readings, pools, notes, match=match, wells=wells)
         check_values(matched, scale)
         notes[:0] = dict.fromkeys(_how_read(table, where) for table in tables if table.source or where)
-        notes += _notes_on_early(matched, code.pools, scale)
+        notes += notes_on_early(matched, code.pools, scale)
         notes += _notes_on_others(others, scale)
         batches = group_batches(matched, code.pools)
         combined = [
@@ -140,7 +140,14 @@ def read_file(path: FilePath, request: Request, sheet: str | None, encoding: str
         else:
             parse, remedy = partial(find_readings, request=request), "choose one with --sheet"
             found = read_table(data, parse, usual_name="Results", sheet=sheet, encoding=encoding, remedy=remedy)
-        return found._replace(readings=_of_target(found.readings, request.target))
+        # A lab's own list of retests need not repeat the pools' target. An export that names another is refused.
+        untargeted = isinstance(request.pools, SampleNames) and names_no_target(found.readings)
+        return found._replace(readings=_of_target(found.readings, None if untargeted else request.target))
+
+
+def names_no_target(readings: list[Reading]) -> bool:
+    """Tell one column of values with no target or dye beside it."""
+    return len({each.column for each in readings}) == 1 and not any(each.target or each.dye for each in readings)
 
 
 def check_values(matched: Matched, scale: Scale) -> None:
@@ -159,7 +166,8 @@ def _how_read(table: Found, where: str) -> str:
     return f"{HOW_READ}{table.source or 'the table'}: {values}pools by {f'position, in {where}' if where else rule}."
 
 
-def _notes_on_early(matched: Matched, pools: Sequence[str], scale: Scale) -> list[str]:
+def notes_on_early(matched: Matched, pools: Sequence[str], scale: Scale) -> list[str]:
+    """Mention Ct values that are too early to be real."""
     early = [pools[pool] for pool, r in matched if not r.omitted and 0 < (number(r.value) or 0) < EARLIEST_CT]
     if not (early and scale.cutoffs):
         return []
@@ -211,7 +219,7 @@ def _notes_on_others(others: list[Reading], scale: Scale) -> list[str]:
     amplified = [r for r in others if not r.omitted and scale.is_signal(r.value)]
     spoilt = dict.fromkeys(r.well or r.name for r in amplified if r.is_negative_control())
     strays = dict.fromkeys(r.well or r.name for r in amplified if not r.is_control())
-    notes = [f"A negative control amplified: {quote_some(spoilt)}."] if spoilt else []
+    notes = [f"{CONTROL_AMPLIFIED}: {quote_some(spoilt)}."] if spoilt else []
     if strays:
         notes.append(f"Amplified, but no pool and so ignored: {name_some('well', list(strays))}.")
     return notes

@@ -11,15 +11,17 @@ from sqgt._runtime.checks import instance
 from sqgt._runtime.files import FilePath
 from sqgt.io._results.headings import is_ct_heading
 from sqgt.io._results.matching import Matched, match_pools
+from sqgt.io._results.reading import CONTROL_AMPLIFIED
 from sqgt.io._results.replicates import combine, group_batches
 from sqgt.io._results.request import Request
-from sqgt.io._results.results import check_values, read_file
+from sqgt.io._results.results import check_values, names_no_target, notes_on_early, read_file
 from sqgt.io._results.values import Scale, read_cutoffs
-from sqgt.io._tables.cells import name_some, quote_some
+from sqgt.io._tables.cells import name_some, quote, quote_some
 from sqgt.io._tables.pool_names import SampleNames
 from sqgt.io._tables.table import reading, warn
 
 _MOST_LEVEL = 9  # a higher number may be a Ct
+_MOST_UNASKED_BLANKS = 2
 _POOL_WORD = re.compile(r'(?<![\w-])pool(?=s?\b(?!-))(?=(?:[^"]*"[^"]*")*[^"]*$)')
 
 
@@ -68,7 +70,10 @@ def read_retests(
             for note in notes:
                 warn(_POOL_WORD.sub("sample", note).removesuffix("."))
             return {chosen[place]: positive for place, positive in sorted(found.items())}
-    raise errors[len(errors) // len(attempts) - 1]
+    failure = errors[len(errors) // len(attempts) - 1]
+    if asked and "no name in the file" in str(failure):
+        raise ValueError(f"{str(failure).removesuffix('.')}; retests without names must be in A1, A2, ...") from None
+    raise failure
 
 
 def _scales(code: Code, decoding: Decoding, cutoffs: tuple[float, ...]) -> Iterator[tuple[Scale, bool]]:
@@ -100,6 +105,8 @@ def _read(
         if table.names.casefold().startswith('column "pool') and request.pool_column is None:
             raise ValueError(f'{table.names} is not of single tests; if it does name samples, head it "sample"')
         notes: list[str] = []
+        if request.target is not None and names_no_target(table.readings) and (column := table.readings[0].column):
+            notes.append(f"Column {quote(column)} is taken to be of target {quote(request.target)}.")
         matched, others, where = match_pools(table.readings, request.pools, notes, match=request.match, wells=None)
         present = sorted({place for place, _ in matched})
         strangers = [each for each in others if not each.is_control()]
@@ -111,11 +118,21 @@ def _read(
         if len(batches := group_batches(matched, labels)) > 1:
             raise ValueError(f"the retests are of the batches {quote_some(batches)}; give those of one batch")
         check_values(matched, scale)
+        notes += notes_on_early(matched, labels, scale)
+        matched = _without_untested(matched, len({*decoding.retest, *decoding.confirm}))
         if any(each.is_negative_control() and not each.omitted and scale.is_signal(each.value) for each in others):
-            notes.append("A negative control amplified among the retests.")
+            notes.append(f"{CONTROL_AMPLIFIED} among the retests.")
         if names := list(dict.fromkeys(each.name for each in strangers if each.name)):
             notes.append(f"Not in this batch, and ignored: {name_some('sample', names)}.")
         return _outcomes(matched, present, request, decoding, notes), notes
+
+
+def _without_untested(matched: Matched, asked: int) -> Matched:
+    """A blank Ct can mean no amplification. But a lab may also fill its few retests into the list of all samples."""
+    blank = {place for place, each in matched if not each.value}
+    if len(blank) > asked + _MOST_UNASKED_BLANKS:
+        return [(place, each if each.value else each._replace(omitted=True)) for place, each in matched]
+    return matched
 
 
 def _outcomes(
@@ -142,4 +159,5 @@ def _about_samples() -> Iterator[None]:
         yield
     except ValueError as error:
         text = str(error).replace('headed "pool"', 'headed "sample"')
+        text = text.replace("drop --target", "list the retests of the run's target in a table of samples and results")
         raise ValueError(_POOL_WORD.sub("sample", text)) from None

@@ -3,12 +3,14 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 
-from sqgt.io._tables.cells import fold, plain_label
+from sqgt.io._tables.cells import fold, number, plain_label
 from sqgt.io._tables.plates import own_wells, parse_well, positions, well_of
 
 _NUMBERED = re.compile(r"(?:pool|p)?[ _#.:-]*(?:no\.? ?)?(\d{1,18})", re.ASCII)
 _MENTION = re.compile(r"(?<![a-z])p(?:ool)?[ _#-]*(\d{1,18})", re.ASCII)
+_PUNCTUATION = re.compile(r"[\W_]")
 _REPLICATE_ENDING = re.compile(r"[ _.(-]{0,3}rep(?:licate)?[ _.-]?\d+\)?$", re.IGNORECASE)
 
 
@@ -84,6 +86,15 @@ class SampleNames(PoolNames):
     @staticmethod
     def _number(name: str) -> str:
         return fold(plain_label(name))
+
+    def mentioned_in(self, name: str) -> int | None:
+        """Also one that is spelt with other punctuation. That is no match, but it shows a column of names."""
+        sample = self._by_letters.get(_PUNCTUATION.sub("", fold(name))) if number(name) is None else None
+        return super().mentioned_in(name) if sample is None else sample
+
+    @cached_property
+    def _by_letters(self) -> dict[str, int]:
+        return {_PUNCTUATION.sub("", fold(label)): sample for sample, label in enumerate(self.labels)}
 
     def mostly_among(self, names: Iterable[str]) -> bool:
         """Tell whether more than half of the names are of samples, or more than half of the samples are named."""

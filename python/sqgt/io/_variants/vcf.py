@@ -60,7 +60,7 @@ def read_vcf(path: FilePath, code: Code) -> Iterator[AlleleCounts]:
     try:
         reader = _reader()
         with checked(Path(path)) as whole, closing(_open(reader, whole)) as file:
-            columns = _columns_of_pools(file.samples, code.pools)
+            columns = _columns_of_pools(file.samples, PoolNames(code.pools, code._standing_pools))
             depths = Depths(file, columns[columns >= 0])
             alleles = _alleles(file, depths)
             while batch := list(islice(alleles, max(1, _MOST_COUNTS // max(len(file.samples), len(columns))))):
@@ -94,15 +94,15 @@ def _open(reader: Any, path: Path) -> Any:
         ) from None
 
 
-def _columns_of_pools(names: Sequence[str], pools: Sequence[str]) -> NDArray[np.intp]:
+def _columns_of_pools(names: Sequence[str], lookup: PoolNames) -> NDArray[np.intp]:
     """The sample column of each pool, or -1."""
-    lookup = PoolNames(pools)
+    pools = lookup.labels
     columns = np.full(len(pools), -1, np.intp)
     strangers = []
     for column, name in enumerate(names):
         pool = lookup.find(name)
         if pool is None:
-            strangers.append(name)
+            strangers += [] if lookup.is_left_empty(name) else [name]
         elif columns[pool] >= 0:
             both = quote_some([names[columns[pool]], name])
             raise ValueError(f"the samples {both} both name pool {quote(pools[pool])}. Merge them, or rename one.")
