@@ -101,6 +101,8 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.names) - SECTIONS.keys():
         parser.error(f"there is no benchmark {min(unknown)}. Choose from: {', '.join(SECTIONS)}")
+    if arguments.write and arguments.names and machine() not in PAGE.read_text(encoding="utf-8"):
+        parser.error("the page is from another machine. Run every benchmark, or leave out --write.")
     print(machine(), end="\n\n")
     for name in arguments.names or SECTIONS:
         print(f"measuring {name}", file=sys.stderr)

@@ -129,13 +129,13 @@ def wrong_models() -> list[list[object]]:
         "Twice the noise": (usual, read_ct(rng, load, CLINICAL, noise=2), CLINICAL),
         "85% efficiency": (usual, read_ct(rng, loads(matrix, usual, 1.85), CLINICAL, growth=1.85), CLINICAL),
         "10% pipetting error": (usual, read_ct(rng, pipetted, CLINICAL), CLINICAL),
-        "Own Ct from 12 to 36": (wide, read_ct(rng, loads(matrix, wide), CLINICAL), CLINICAL),
+        "Single-test Ct from 12 to 36": (wide, read_ct(rng, loads(matrix, wide), CLINICAL), CLINICAL),
         "A dropped pool": (usual, dropped, CLINICAL),
         "A contaminated pool": (usual, contaminated, CLINICAL),
         "A signal, with nothing given": (even, signal(even_load), Assay.signal()),
         "The same, half saturated at a usual pool": (even, signal(even_load / (1 + even_load / 400)), Assay.signal()),
         "The same, clipped below a usual pool": (even, np.minimum(signal(even_load), 250), Assay.signal()),
-        "The same, as counts with false partitions": (even, 4.0 * rng.poisson(even_load / 4 + 0.3), Assay.signal()),
+        "The same, as digital PCR counts": (even, 4.0 * rng.poisson(even_load / 4 + 0.3), Assay.signal()),
     }
     table: list[list[object]] = []
     for name, (own, readings, assay) in cases.items():
@@ -182,8 +182,8 @@ def run() -> list[Table]:
             "have Ct 26 ± 4, noise of 0.4 cycles and 0.5% stray readings; even loads are uniform up to 32,768 copies, "
             "with noise of 0.1. The three shares are of the positives that are not among as many likeliest samples, "
             "those too weak to see included. The sampler is plain parallel tempering with 1.2 million moves a plate. "
-            "A plate is wrong if, after its retests, it names a negative or misses a positive that is a cycle within "
-            "the reported limit. Times are of the processor.",
+            "A plate is wrong if, after its retests, it names a negative or misses a positive over a cycle stronger "
+            "than the reported limit. Times are of the processor.",
             [
                 "Design, positives, loads",
                 "Yes or no",

@@ -64,7 +64,7 @@ def run() -> list[Table]:
     return [
         Table(
             "Forecast and outcome",
-            f"""Plans for Ct values that miss at most 2%, with own Ct 26 ± 4, noise of 0.4 cycles and 0.2% stray
+            f"""Plans for Ct values that miss at most 2%, with single-test Ct 26 ± 4, noise of 0.4 cycles and 0.2% stray
             readings. Each best design is then run on fresh batches with {POSITIVES:,} positives in all, which the
             benchmark draws itself. Retests go back in as `known` until none is left. Errors are shares of the
             positives, good to about 0.3 points.""",

@@ -52,9 +52,9 @@ def simulate(
 
     It gives a `Simulation`. A sequence for `d`, `prevalence` or `noise` gives a list, with the noise changing slowest.
 
-    `method` is that of `decode`. "auto" takes "exact" where there is no noise and the guarantee covers `d`, and
-    otherwise "posterior", with the true prevalence and noise. An `executor` runs the trials elsewhere, with `threads`
-    for each task (by default one). A seed gives the same figures however the work is spread.
+    `method` is that of `decode`. "auto" takes "exact" where there is no noise or protocol and the guarantee covers
+    `d`, and otherwise "posterior", with the true prevalence and noise. An `executor` runs the trials elsewhere, with
+    `threads` for each task (by default one). A seed gives the same figures however the work is spread.
 
     With an `assay`, its readings are drawn and decoded. What it leaves open is drawn at usual values, which
     `Simulation.assay` shows and the decoder is not told. A positive that is too weak to be seen counts as missed.

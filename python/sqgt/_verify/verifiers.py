@@ -88,9 +88,7 @@ def certify(
     """
     verdict = ask(code, checked_question(kind, d, e, min_d), time_limit, None, None, threads, progress)
     if verdict.holds is None:
-        raise TimeoutError(
-            f"{verdict} within {time_limit} s. Allow more time, or give a smaller d."
-        )
+        raise TimeoutError(f"{verdict} within {time_limit} s. Allow more time, or give a smaller d.")
     if not verdict.holds:
         raise ValueError(f"{verdict}. Ask for a smaller d or e, or add pools.")
     return guaranteed(code, verdict)
