@@ -87,7 +87,8 @@ class PartSampler {
       // An answer that needs a wrong pool may only be the nearest that the chains have come.
       const bool strained = std::ranges::any_of(outliers, [](const Moments& outlier) { return outlier.mean() > 0.5; });
       const bool finished = spent >= (!agreed ? 1 : strained ? 0.1 : 0);
-      const bool searching = (searches == 0 || finished) && searches < kMostSearches;
+      // A late search guards a sure answer. One in much doubt has had its search, and its retests are many already.
+      const bool searching = (searches == 0 || (finished && doubt < 1)) && searches < kMostSearches;
       searches += searching;
       if (searching && finds_rivals(first, second, slack)) {
         runs.clear();
