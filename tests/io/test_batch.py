@@ -154,6 +154,7 @@ def test_doubtful_retests_are_mentioned(tmp_path, text, expected, message):
         ("sample,result\nS06,maybe\n", '"maybe"'),
         ("0\n1\n0\n", "3 results"),
         ("Well,Cq\nA5,\nA6,25.1\nA7,\nA8,\n", "retests.csv"),
+        ("Well,Sample,Cq\nB5,w,\nB6,x,25.1\nB7,y,\nB8,z,\n", "without names must be in A1"),
         ("sample,batch,Ct\nS06,a,25\nS06,b,30\n", "one batch"),
     ],
 )

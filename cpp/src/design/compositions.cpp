@@ -19,6 +19,7 @@ Composition composition_of(const Column& column) {
 }
 
 CompositionMaker::CompositionMaker(const Problem& problem) : problem_(problem), thresholds_(useful_amounts(problem)) {}
+
 std::vector<Family> CompositionMaker::families(std::size_t pools, std::size_t weight, Random& random) const {
   const std::size_t margin = 2 * problem_.e + 1;
   const std::size_t most = heaviest(pools, problem_.samples - 1);

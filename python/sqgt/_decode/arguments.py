@@ -60,8 +60,7 @@ def checked_readings(code: Code, readings: PoolValues, assay: Assay, hint: str =
             f"batch, or (B, {pools}, R) with replicates, and NaN where a reading is missing."
         )
     native = instance("assay", assay, Assay)._native()
-    read = array[~np.isnan(array)]
-    if assay.kind == "signal" and read.any() and np.isin(read, (0, 1)).all() and not _shows_a_one(assay):
+    if assay.kind == "signal" and _are_yes_or_no(array) and not _shows_a_one(assay):
         raise ValueError(
             f"results holds only 0 and 1, but an assay needs the readings.{hint or ' Give those, or drop assay.'} "
             "If these are counts, give the assay a background of 0 and a small background_sd."
@@ -71,6 +70,11 @@ def checked_readings(code: Code, readings: PoolValues, assay: Assay, hint: str =
         where = f'"{code.pools[place[0]]}"' if array.ndim == 1 else f'"{code.pools[place[1]]}" in row {place[0]}'
         raise ValueError(f"pool {where} reads {array[place]:g}. {native.reading_rule}{hint}")
     return array
+
+
+def _are_yes_or_no(readings: NDArray[np.float64]) -> bool:
+    ones = readings == 1
+    return bool(ones.any() and (ones | (readings == 0) | np.isnan(readings)).all())
 
 
 def _shows_a_one(assay: Assay) -> bool:

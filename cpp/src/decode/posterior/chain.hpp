@@ -59,6 +59,10 @@ struct Positive {
   float strength = 1;
 };
 
+inline Positive positive_of(Index sample, float log_strength) {
+  return {sample, log_strength, fast_exp2(log_strength)};
+}
+
 /// Adds up the chance of each sample given all the others, which is far less noisy than counting its presence.
 struct Marginals {
   explicit Marginals(Index samples) : totals(samples), visits(samples) {}

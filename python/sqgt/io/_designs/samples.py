@@ -10,7 +10,7 @@ from sqgt._runtime.files import FilePath
 from sqgt.io._tables.archive import read_unpacked
 from sqgt.io._tables.cells import fold, index, keyword, number, pattern, plain_label, quote, quote_some
 from sqgt.io._tables.headers import PLATE, SAMPLE, WELL, find_column
-from sqgt.io._tables.plates import parse_well, runs_row_by_row
+from sqgt.io._tables.plates import are_serial_names, parse_well, runs_row_by_row
 from sqgt.io._tables.table import MAX_TITLE_ROWS, NoTableError, Row, Table, read_table, reading, warn
 from sqgt.io._tables.text import WHITESPACE
 
@@ -125,9 +125,8 @@ def _like_wells(header: Row, body: list[Row], names: int) -> Iterator[int]:
         if column in (names, plate) or _OF_POOLS.search(fold(heading)) or not parse_well(body[0].cell(column)):
             continue
         places = {(row.cell(plate), parse_well(row.cell(column)) or "") for row in body}
-        letters = {well[:1] for _, well in places}
-        # P1, P2, ... number patients or pools.
-        if len(places) == len(body) and "" not in letters and (len(letters) > 1 or letters == {"A"}):
+        wells = [well for _, well in places]
+        if len(places) == len(body) and all(wells) and not are_serial_names(wells):
             yield column
 
 

@@ -10,7 +10,7 @@ from sqgt.io._results.instruments import Instrument, columns_like
 from sqgt.io._results.request import Request
 from sqgt.io._tables.cells import fold, is_fraction, keyword, number, quote
 from sqgt.io._tables.headers import BATCH, PLATE, POOL, SAMPLE, WELL, find_column
-from sqgt.io._tables.plates import parse_well
+from sqgt.io._tables.plates import are_serial_names, parse_well
 from sqgt.io._tables.pool_names import PoolNames, SampleNames
 from sqgt.io._tables.table import Row
 
@@ -121,9 +121,7 @@ def _cells(body: list[Row], column: int | None) -> list[str]:
 
 def _are_wells(cells: list[str], pools: PoolNames) -> bool:
     wells = [well for cell in cells if (well := parse_well(cell.strip("<>")))]
-    rows = {well[0] for well in wells}
-    # P1, P2, ... number pools, and N1 is a gene.
-    if 4 * len(wells) <= 3 * len(cells) or (len(rows) == 1 and rows != {"A"}) or len(set(wells)) < min(len(cells), 4):
+    if 4 * len(wells) <= 3 * len(cells) or are_serial_names(wells) or len(set(wells)) < min(len(cells), 4):
         return False
     return pools.own_wells is not None or 2 * sum(pools.find(cell) is not None for cell in cells) <= len(cells)
 

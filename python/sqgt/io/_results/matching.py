@@ -11,6 +11,10 @@ from sqgt.io._tables.pool_names import PoolNames, pool_number
 Matched = list[tuple[int, Reading]]
 
 
+class NoKnownNameError(ValueError):
+    """The file has names, but none of them is asked for."""
+
+
 def match_pools(
     readings: list[Reading], pools: PoolNames, notes: list[str], *, match: str | None, wells: int | None
 ) -> tuple[Matched, list[Reading], str]:
@@ -74,7 +78,7 @@ def _check_names(readings: list[Reading], found: list[int | None], pools: PoolNa
                 f"are {quote(labels[0])} to {quote(labels[-1])}{hint}. Use the design's labels"
             )
     if set(found) == {None}:
-        raise ValueError(f"no name in the file is one of the design's {name_some('pool', labels)}")
+        raise NoKnownNameError(f"no name in the file is one of the design's {name_some('pool', labels)}")
 
 
 def _check_mentions(readings: list[Reading], found: list[int | None], pools: PoolNames) -> None:

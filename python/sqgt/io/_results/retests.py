@@ -10,7 +10,7 @@ from sqgt._model.code import Code
 from sqgt._runtime.checks import instance
 from sqgt._runtime.files import FilePath
 from sqgt.io._results.headings import is_ct_heading
-from sqgt.io._results.matching import Matched, match_pools
+from sqgt.io._results.matching import Matched, NoKnownNameError, match_pools
 from sqgt.io._results.reading import CONTROL_AMPLIFIED
 from sqgt.io._results.replicates import combine, group_batches
 from sqgt.io._results.request import Request
@@ -71,7 +71,7 @@ def read_retests(
                 warn(_POOL_WORD.sub("sample", note).removesuffix("."))
             return {chosen[place]: positive for place, positive in sorted(found.items())}
     failure = errors[len(errors) // len(attempts) - 1]
-    if asked and "no name in the file" in str(failure):
+    if asked and isinstance(failure, NoKnownNameError):
         raise ValueError(f"{str(failure).removesuffix('.')}; retests without names must be in A1, A2, ...") from None
     raise failure
 
@@ -160,4 +160,5 @@ def _about_samples() -> Iterator[None]:
     except ValueError as error:
         text = str(error).replace('headed "pool"', 'headed "sample"')
         text = text.replace("drop --target", "list the retests of the run's target in a table of samples and results")
-        raise ValueError(_POOL_WORD.sub("sample", text)) from None
+        kind = NoKnownNameError if isinstance(error, NoKnownNameError) else ValueError
+        raise kind(_POOL_WORD.sub("sample", text)) from None

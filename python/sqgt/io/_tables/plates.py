@@ -48,14 +48,16 @@ def fits(well: str, wells: int) -> bool:
     return ord(well[0]) - ord("A") < rows and int(well[1:]) <= columns
 
 
+def are_serial_names(wells: Iterable[str]) -> bool:
+    """Tell names that only look like wells: P1, P2, ... number pools or patients, and N1 is a gene."""
+    rows = {well[0] for well in wells}
+    return len(rows) == 1 and rows != {"A"}
+
+
 def own_wells(labels: Sequence[str]) -> list[str] | None:
     """The wells that the labels name, or None if they are not well names."""
     wells = [well for label in labels[:385] if (well := parse_well(label))]
-    rows = {well[0] for well in wells}
-    # P1, P2, ... number pools or patients; they are not the last row of a large plate.
-    if len(set(wells)) != len(labels) or (len(rows) == 1 and rows != {"A"}):
-        return None
-    return wells
+    return None if len(set(wells)) != len(labels) or are_serial_names(wells) else wells
 
 
 def positions(labels: Sequence[str], wells: int = 96, standing: Sequence[str] | None = None) -> list[tuple[int, str]]:

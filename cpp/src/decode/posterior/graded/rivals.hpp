@@ -55,8 +55,8 @@ class Rivals {
   }
 
  private:
-  static constexpr float kNovelty =
-      2;  // nats in favour of a sample that the base lacks, so that ties lead away from it
+  /// Nats in favour of a sample that the base lacks, so that ties lead away from it.
+  static constexpr float kNovelty = 2;
 
   struct Member {
     Index sample;
@@ -64,10 +64,6 @@ class Rivals {
   };
   using Side = std::vector<Member>;  // in the order of the samples
   using Jump = std::array<Side, 2>;
-
-  static Positive positive_of(Index sample, float log_strength) {
-    return {sample, log_strength, fast_exp2(log_strength)};
-  }
 
   static bool has(const Side& side, Index sample) {
     return std::ranges::binary_search(side, sample, {}, &Member::sample);

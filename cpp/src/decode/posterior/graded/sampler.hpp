@@ -117,8 +117,7 @@ class PartSampler {
         for (auto& chain : ladder.chains()) {
           if (chain.holds(sample)) continue;
           const Proposal fit = chain.best_fit(sample);
-          const float start = fit.scale == 0 ? weakest : std::max(fit.centre, weakest);
-          chain.insert({sample, start, fast_exp2(start)});
+          chain.insert(positive_of(sample, fit.scale == 0 ? weakest : std::max(fit.centre, weakest)));
         }
       }
     }
