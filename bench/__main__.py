@@ -34,6 +34,7 @@ PUBLISHED = {
     "Disjunctness as n, d and e grow",
     "Separability of sparse codes",
     "Separability of many sets",
+    "One large decode",
     "Executors",
     "Proven designs",
     "Designs for four and five positives",

@@ -37,7 +37,7 @@ void check_batch(const Code& code, std::mt19937& random, unsigned threads) {
 TEST(batches_match_plain_sums) {
   testing::on_every_path([](unsigned threads) {
     std::mt19937 random(1);
-    for (const std::size_t pools : {1U, 33U, 130U}) {
+    for (const std::size_t pools : {1U, 33U, 100U, 130U, 200U, 400U}) {
       for (const Amount largest : {Amount{3}, Amount{900}, Amount{65535}}) {
         check_batch<std::uint8_t>(testing::random_code(random, pools, kSamples, 0.5, largest, Quantizer({2, 3, 700})),
                                   random, threads);

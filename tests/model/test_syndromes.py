@@ -16,7 +16,10 @@ def random_thresholds(rng, largest):
 def test_batches_follow_the_definition(isa, threads):
     rng = np.random.default_rng(threads)
     for _ in range(120):
-        pools, largest = int(rng.choice([1, 15, 16, 63, 65, 130])), int(rng.choice([1, 7, 60, 255, 256, 9000, 65535]))
+        pools, largest = (
+            int(rng.choice([1, 15, 16, 63, 65, 97, 130, 193, 450])),
+            int(rng.choice([1, 7, 60, 255, 256, 9000, 65535])),
+        )
         matrix = naive.random_amounts(rng, pools, 14, rng.choice([0.02, 0.6]), largest)
         thresholds = random_thresholds(rng, largest)
         sets = [rng.permutation(14)[: rng.integers(15)] for _ in range(12)]

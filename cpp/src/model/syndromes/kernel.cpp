@@ -28,54 +28,71 @@ Vector saturating_add(Vector a, Vector b) {
 }
 #endif
 
-template <class Vector, class Lane>
-Vector levels_of(Vector sum, const DenseColumns<Lane>& code) {
-  Vector level{};
+template <std::size_t kWidth, class Vector, class Lane>
+[[gnu::always_inline]] inline void quantize(Vector (&sums)[kWidth], const DenseColumns<Lane>& code) {
+  Vector levels[kWidth]{};
   if (code.thresholds != nullptr) {
-    for (Lane at = 0; at < code.top; ++at) level = sum >= code.thresholds[at] ? level + 1 : level;
-    return level;
-  }
-  if (code.step == 1) {
-    level = sum;
+    for (Lane next = 0; next < code.top; ++next) {
+      const Vector threshold = Vector{} + code.thresholds[next];
+      for (std::size_t at = 0; at < kWidth; ++at) levels[at] -= Vector(sums[at] >= threshold);  // true is -1
+    }
+  } else if (code.step == 1) {
+    for (std::size_t at = 0; at < kWidth; ++at) levels[at] = sums[at];
   } else {
     // Long division, since no instruction set divides integer vectors.
     for (auto bit = static_cast<Lane>(1U << (31 - __builtin_clz(code.top))); bit != 0; bit >>= 1) {
       const auto part = static_cast<Lane>(code.step * bit);
-      level = sum >= part ? level + bit : level;
-      sum = sum >= part ? sum - part : sum;
+      for (std::size_t at = 0; at < kWidth; ++at) {
+        levels[at] = sums[at] >= part ? levels[at] + bit : levels[at];
+        sums[at] = sums[at] >= part ? sums[at] - part : sums[at];
+      }
     }
   }
   const Vector top = Vector{} + code.top;
-  return level < top ? level : top;
+  for (std::size_t at = 0; at < kWidth; ++at) sums[at] = levels[at] < top ? levels[at] : top;
+}
+
+/// Writes a set's levels from `pool` on, `kWidth` vectors at a time, which share the loops over samples and thresholds.
+template <std::size_t kWidth, class Vector, class Lane>
+[[gnu::always_inline]] inline void write_row(const DenseColumns<Lane>& code, const Index* first, const Index* last,
+                                             std::size_t pool, Lane* row, const Lane* levels_end) {
+  constexpr std::size_t kLanes = sizeof(Vector) / sizeof(Lane);
+  for (; pool + (kWidth - 1) * kLanes < code.pools; pool += kWidth * kLanes) {
+    Vector sums[kWidth]{};
+    for (const Index* sample = first; sample != last; ++sample) {
+      for (std::size_t at = 0; at < kWidth; ++at) {
+        Vector column;
+        std::memcpy(&column, code.amounts + *sample * code.stride + pool + at * kLanes, sizeof column);
+        sums[at] = saturating_add(sums[at], column);
+      }
+    }
+    quantize(sums, code);
+#pragma GCC unroll 4
+    for (std::size_t at = 0; at < kWidth; ++at) {
+      // A whole vector may spill into later rows, which then overwrite it.
+      Lane* const place = row + pool + at * kLanes;
+      const auto room = static_cast<std::size_t>(levels_end - place);
+      // Each branch takes the address of a copy, so that the sums stay in registers.
+      if (at + 1 < kWidth || room >= kLanes) {
+        const Vector whole = sums[at];
+        std::memcpy(place, &whole, sizeof whole);
+      } else {
+        const Vector tail = sums[at];
+        std::memcpy(place, &tail, room * sizeof(Lane));
+      }
+    }
+  }
+  if constexpr (kWidth > 1) write_row<kWidth / 2, Vector>(code, first, last, pool, row, levels_end);
 }
 
 template <class Vector, class Lane>
 void write_rows(const DenseColumns<Lane>& columns, const SetRun& run, Lane* levels) {
-  constexpr std::size_t kLanes = sizeof(Vector) / sizeof(Lane);
   const DenseColumns<Lane> code = columns;  // copies, which writing bytes cannot alias
   const SetRun sets = run;
   const Lane* const levels_end = levels + sets.count * code.pools;
   for (std::size_t row = 0; row < sets.count; ++row) {
-    const Index* const first = sets.samples + sets.starts[row];
-    const Index* const last = sets.samples + sets.starts[row + 1];
-    for (std::size_t pool = 0; pool < code.pools; pool += kLanes) {
-      Vector sum{};
-      for (const Index* sample = first; sample != last; ++sample) {
-        Vector column;
-        std::memcpy(&column, code.amounts + *sample * code.stride + pool, sizeof column);
-        sum = saturating_add(sum, column);
-      }
-      const Vector level = levels_of(sum, code);
-      // A whole vector may spill into later rows, which then overwrite it.
-      Lane* const place = levels + row * code.pools + pool;
-      const auto room = static_cast<std::size_t>(levels_end - place);
-      if (room >= kLanes) {
-        std::memcpy(place, &level, sizeof level);
-      } else {
-        const Vector tail = level;
-        std::memcpy(place, &tail, room * sizeof(Lane));
-      }
-    }
+    write_row<4, Vector>(code, sets.samples + sets.starts[row], sets.samples + sets.starts[row + 1], 0,
+                         levels + row * code.pools, levels_end);
   }
 }
 
