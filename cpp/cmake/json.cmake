@@ -27,8 +27,8 @@ sqgt_unify_by_folder(sqgt_json ${json_sources})
 set_target_properties(sqgt_json PROPERTIES EXPORT_NAME json CXX_VISIBILITY_PRESET hidden)
 target_include_directories(sqgt_json SYSTEM PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/third_party")
 target_link_libraries(sqgt_json PUBLIC sqgt)
-# This compiles much faster.
-target_compile_options(sqgt_json PRIVATE -O1)
+# These compile much faster.
+target_compile_options(sqgt_json PRIVATE $<IF:$<BOOL:${SQGT_SANITIZE}>,-O0,-O1>)
 
 if(SQGT_INSTALL)
   install(TARGETS sqgt_json EXPORT sqgtTargets)

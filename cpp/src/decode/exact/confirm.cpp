@@ -15,9 +15,9 @@ constexpr std::uint64_t kStepsForRow = 8'000;
 constexpr std::uint64_t kStepsForEntry = 4;
 
 /// Searches the rivals of an answer: the sets of d + 1 samples that have no more wrong pools than it has.
-class Rivals {
+class LargerSets {
  public:
-  Rivals(const Code& code, const Reading& reading, std::size_t d, std::size_t wrong, Runner& runner)
+  LargerSets(const Code& code, const Reading& reading, std::size_t d, std::size_t wrong, Runner& runner)
       : code_(code), reading_(reading), d_(d), wrong_(wrong), runner_(runner) {}
 
   /// Calls `found` with the rest of each rival that holds all of `held` and otherwise only samples of `open`.
@@ -47,7 +47,7 @@ void find_confirmations(const Code& code, const Reading& reading, std::size_t d,
                         Decoding& decoding) {
   if (reading.candidates.size() <= d) return;
   const std::vector<Index>& answer = decoding.positives;
-  Rivals rivals(code, reading, d, decoding.suspect_pools.size(), runner);
+  LargerSets rivals(code, reading, d, decoding.suspect_pools.size(), runner);
   std::vector<Index> open;
   std::ranges::set_difference(reading.candidates, answer, std::back_inserter(open));
 
