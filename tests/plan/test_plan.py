@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import pytest
 import sqgt
 from sqgt import Assay, Noise, Quantizer, Sequencing
 from sqgt._plan.batches import Batches
+from sqgt._plan.search import Search
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +41,25 @@ def test_the_best_has_the_fewest_tests_within_the_limit(yes_or_no):
     assert made.best.tests < named(made, "Dorfman").tests and made.doubled.code == made.best.code
     assert named(made, "proven").code.guarantee is not None
     assert pickle.loads(pickle.dumps(made)) == made
+
+
+def test_a_design_that_led_by_luck_gives_way_to_one_that_is_a_little_better():
+    class Design:
+        def __init__(self, tests_at_first, tests):
+            self.tests, self.positives = (tests_at_first, tests), 0
+
+        def score(self, limit):
+            return self.tests[self.positives > 1000]
+
+        def option(self, limit):
+            return SimpleNamespace(tests=self.score(limit), within_limit=True)
+
+    lucky, better, worse = Design(40.0, 42.1), Design(41.7, 41.2), Design(44.7, 44.7)
+    search = Search.__new__(Search)
+    search._family_of, search._scale = dict.fromkeys([lucky, better, worse]), 1
+    search._simulate = lambda design, positives: setattr(design, "positives", positives)
+    assert search._confirm(0.02, 6000, 3) is better
+    assert worse.positives == 0
 
 
 def test_the_forecast_holds_for_the_saved_design_without_options(yes_or_no, tmp_path):

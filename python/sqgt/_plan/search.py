@@ -16,7 +16,6 @@ _TRIED, _SHOWN, _CHOSEN = 250, 600, 3000
 _ROUND = 100
 _FINALISTS = 3
 _MOST_CHOSEN, _MOST_SCREENED = 3, 6
-_WORTH_MORE = 1.04  # the gain that another design must promise
 _CLOSE = 1.12  # a design this far behind the leader is not worth more simulation
 _USUAL_LIMIT, _USUAL_SAMPLES = 0.02, 96
 _MOST_EXTRA = 3  # times as many positives for the chosen design
@@ -119,7 +118,7 @@ class Search:
         fewest = math.inf
         while len(confirmed) < min(most, len(self._family_of)):
             leader = self._ranked((each for each in self._family_of if each not in confirmed), limit)[0]
-            if leader.score(limit) * _WORTH_MORE >= fewest:
+            if leader.score(limit) >= fewest:
                 break
             if leader not in screened and len(screened) < _MOST_SCREENED:  # its lead may be luck
                 self._simulate(leader, _SHOWN)
