@@ -38,8 +38,6 @@ PUBLISHED = {
     "Executors",
     "Proven designs",
     "Designs for four and five positives",
-    "Boolean disjunct codes",
-    "Separable codes",
     "Positives missed by sparse designs",
     "Forecast and outcome",
     "When the plan's model is wrong",
