@@ -7,7 +7,7 @@ option(SQGT_JSON "Build sqgt::json where nlohmann-json is found" ON)
 option(SQGT_TESTS "Build the C++ tests" ${PROJECT_IS_TOP_LEVEL})
 option(SQGT_INSTALL "Install the library and its CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(SQGT_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(SQGT_UNITY "Compile each top folder of sources as one unit, which is much quicker" ON)
+option(SQGT_UNITY "Compile each top folder of sources as one unit: quicker from scratch, slower after an edit" ON)
 option(SQGT_WERROR "Treat warnings as errors" OFF)
 
 if(MSVC)

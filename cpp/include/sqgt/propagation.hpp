@@ -48,6 +48,11 @@ inline constexpr std::size_t kMaxProbabilities = 1'000'000'000;
 /// Sum-product decoding of every row of `evidence`. `prior` holds one probability, or one for each sample.
 ///
 /// With seed 0, a row's answer depends on nothing but that row: not on the batch, the threads or the processor.
+/// Precision is single: small trees agree with enumeration to 5e-7, and a pool of 4,000 samples to a relative 3e-4.
+///
+/// A row has converged when no probability would move by more than the tolerance (changes below 3e-5 that stop
+/// shrinking are rounding), no message by more than a few percent, and nothing is contradicted. A pool with an
+/// impossible result is ignored, and its row does not converge.
 Posterior belief_propagation(const Code& code, const Evidence& evidence, std::span<const double> prior,
                              const PropagationOptions& options = {});
 

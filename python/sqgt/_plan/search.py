@@ -1,4 +1,9 @@
-"""Finds the best design of each family, and spends the most simulation on those that may be chosen."""
+"""Finds the best design of each family, and spends the most simulation on those that may be chosen.
+
+Every design meets the decoder that `decode` runs. One decoding gives the calls at each confidence, so that is tuned
+too. Short runs overlook the rare batch with many retests, so a few designs get the long run, while any promises fewer
+tests. The instrument's speed and the effort scale all runs.
+"""
 
 import math
 from collections.abc import Callable, Iterable

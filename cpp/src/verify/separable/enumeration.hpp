@@ -8,6 +8,11 @@
 namespace sqgt::detail::separable {
 
 /// The exhaustive search, as numbered units. Its stages take ever larger sets, and each has a pass for every block.
+///
+/// A bucket that outgrows its thread's share of the memory is divided by further pools, or else cut into slices, of
+/// which every two are searched together. That is quadratic, and more memory helps. A few tables of about the code's
+/// own size are outside the budget. A set costs several times the usual when nearly every sample has an amount of its
+/// own, or when a block is too small to tell most sets apart.
 class Enumeration {
  public:
   /// The question has fewer than `kCountless` sets, and `d` at most the number of samples.

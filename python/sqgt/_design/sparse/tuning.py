@@ -1,4 +1,10 @@
-"""Chooses among sparse designs by decoding simulated experiments."""
+"""Chooses among sparse designs by decoding simulated experiments.
+
+The pools for a sample and the range of amounts start where a single pool carries the most information. The search moves
+to neighbouring values while they make clearly fewer errors on the same experiments, and the best meet again on fresh
+ones. A request with thousands of samples and at least 50 positives and 100 pools is tuned on a smaller model. A large
+one with few positives may keep the first guess.
+"""
 
 import math
 from collections.abc import Callable
