@@ -287,8 +287,7 @@ class Chain {
       const Proposal law = propose(positive.sample, 0);
       if (law.scale == 0) return kRefused;
       const float below = uniform();
-      positive.log_strength = law.quantile(below);
-      positive.strength = fast_exp2(positive.log_strength);
+      positive = positive_of(positive.sample, law.quantile(below));
       return log_odds + log_prior(positive.sample, positive.log_strength) - fast_log(below * (1 - below) / law.scale);
     }
     return log_odds;
